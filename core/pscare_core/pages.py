@@ -19,7 +19,7 @@ import numpy as np
 
 from pscare_core.errors import CorruptStateError, NewerStateError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest"
 
 Pages = dict[str, bytes]
