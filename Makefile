@@ -2,16 +2,19 @@
 #
 #   make demo      a simulated live league through the whole service (ARGS=--keep-running)
 #   make test      every test (ARGS="-k replay")
-#   make lint      ruff and mypy
-#   make accuracy  write docs/accuracy.md (ARGS="--data FOLDER")
-#   make speed     write docs/speed.md (ARGS="--data FOLDER")
+#   make lint      ruff, mypy and the layers of imports
+#   make accuracy  write docs/accuracy.md
+#   make speed     write docs/speed.md
 #   make lock      bring requirements.lock in line with pyproject.toml (ARGS=--upgrade)
+#
+# PSCARE_DATA names the folder of public result files. Without it, what needs them is skipped.
 
 SUPPORTED := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for python in python3.13 python3.12 python3.11 python3; do \
 	$$python -c '$(SUPPORTED)' 2>/dev/null && echo $$python && break; done)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+DATA := $(if $(PSCARE_DATA),--data "$(PSCARE_DATA)")
 
 .PHONY: demo test lint accuracy speed lock
 
@@ -27,12 +30,12 @@ lint: .venv/has-tools
 	$(BIN)/mypy
 
 accuracy: .venv/has-tools
-	$(BIN)/python -m benchmarks.accuracy $(ARGS)
+	$(BIN)/python -m benchmarks.accuracy $(DATA) $(ARGS)
 
 speed: .venv/has-tools
 	@for rival in ruptures fastcpd; do $(INSTALL) --constraint requirements.lock $$rival \
 		|| echo "$$rival does not install here, and is left out" >&2; done
-	$(BIN)/python -m benchmarks.speed $(ARGS)
+	$(BIN)/python -m benchmarks.speed $(DATA) $(ARGS)
 
 lock: | $(BIN)/pip
 	$(INSTALL) uv

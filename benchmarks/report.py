@@ -36,14 +36,17 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(_cell, line))} |" for line in lines)
 
 
-def page(opening: Sequence[str], notes: Sequence[str], sections: Sequence[Section]) -> str:
-    """Return the opening, a table of every target, the notes and then the sections."""
+def page(
+    opening: Sequence[str], notes: Sequence[str], sections: Sequence[Section], verdicts: bool = True
+) -> str:
+    """Return the opening, a table of every target if `verdicts`, the notes and the sections."""
     checks = (
         [check.target, check.measured, "met" if check.met else "**missed**"]
         for section in sections
         for check in section.checks
     )
-    blocks = [*opening, table(["Target", "Measured", "Verdict"], checks), *notes]
+    summary = [table(["Target", "Measured", "Verdict"], checks)] if verdicts else []
+    blocks = [*opening, *summary, *notes]
     for section in sections:
         blocks += [f"## {section.title}", *section.blocks]
     return "\n\n".join(map(_wrapped, blocks)) + "\n"

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -17,7 +18,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of public result files, which the repository does not carry."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the public result files are not in ../shared/data")
-    return folder
+    if not (name := os.environ.get("PSCARE_DATA")):
+        pytest.skip("PSCARE_DATA does not name the folder of public result files")
+    assert Path(name).is_dir(), f"PSCARE_DATA is {name}, which is not a folder"
+    return Path(name).resolve()

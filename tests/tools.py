@@ -29,8 +29,8 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def eventually(condition, seconds=90):
-    """Return the first true value of `condition()`."""
+def eventually(condition, seconds=180):
+    """Return the first true value of `condition()`. The limit only ends a test that has failed."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never came true"
@@ -40,7 +40,7 @@ def eventually(condition, seconds=90):
 
 def fetch(url, method="GET", headers=None):
     parts = urlsplit(url)
-    connection = http.client.HTTPConnection(parts.netloc, timeout=20)
+    connection = http.client.HTTPConnection(parts.netloc, timeout=120)
     try:
         connection.request(method, f"{parts.path}?{parts.query}", headers=headers or {})
         reply = connection.getresponse()

@@ -3,10 +3,11 @@
 import difflib
 import os
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin
 
-from pydantic import BaseModel, Field, ValidationError, model_validator
+from pydantic import BaseModel, Field, SecretStr, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 
@@ -17,8 +18,7 @@ from pscare_stream.settings.model import AlertSettings, Limits, ModelSettings, S
 from pscare_stream.settings.service import HttpSettings, KafkaSettings, LogSettings
 
 Table = dict[str, Any]
-
-_SECRETS = ("sasl_password", "ssl_key_password")
+Place = tuple[str, ...]
 
 
 class StreamSettings(Section):
@@ -91,27 +91,34 @@ def _read_file(path: Path) -> Table:
         raise UserError(f"cannot read {path}: {error.strerror}") from None
     except ValueError as error:
         raise UserError(f"{path} is not TOML in UTF-8: {error}") from None
-    kafka = _subtable(table, "kafka")
-    for secret in _SECRETS:
-        if secret in kafka:
+    for section, name, kinds, place in _given(Settings, table):
+        if SecretStr in kinds:
+            variable = "PSCARE_" + "__".join(place).upper()
             raise UserError(
-                f"{path} must not hold a secret: replace kafka.{secret} with the variable "
-                f"PSCARE_KAFKA__{secret.upper()} or with kafka.{secret}_file"
+                f"{path} must not hold a secret: replace {'.'.join(place)} with the variable "
+                f"{variable} or with {'.'.join(place)}_file"
             )
-    streams = _subtable(table, "streams")
-    owners = [table, *(_subtable(streams, name) for name in streams)]
-    paths = [(_subtable(owner, "model"), "covariates") for owner in owners]
-    paths += [(kafka, name) for name in kafka if name.endswith("_file")]
-    paths += [(_subtable(table, "mapping"), "aliases")]
-    for section, name in paths:
-        if isinstance(section.get(name), str):
+        if (Path in kinds or place == ("mapping", "aliases")) and isinstance(section[name], str):
             section[name] = path.parent / Path(section[name]).expanduser()
     return table
 
 
-def _subtable(table: Table, name: str) -> Table:
-    value = table.get(name)
-    return value if isinstance(value, dict) else {}
+def _given(
+    model: type[BaseModel], table: Any, above: Place = ()
+) -> Iterator[tuple[Table, str, tuple[Any, ...], Place]]:
+    """Yield each setting in `table`, at any depth: its own table, its name, types and place."""
+    for name, field in model.model_fields.items():
+        if not isinstance(table, dict) or name not in table:
+            continue
+        place, value = (*above, name), table[name]
+        kinds = get_args(field.annotation) or (field.annotation,)
+        if not (isinstance(kinds[-1], type) and issubclass(kinds[-1], BaseModel)):
+            yield table, name, kinds, place
+        elif get_origin(field.annotation) is not dict:
+            yield from _given(kinds[-1], value, place)
+        elif isinstance(value, dict):
+            for key, member in value.items():
+                yield from _given(kinds[-1], member, (*place, key))
 
 
 def _read_environment() -> Table:

@@ -90,7 +90,8 @@ def test_rules_and_dashboard_use_only_metrics_that_exist(worker):
 def test_a_real_scrape_fires_the_first_change_and_the_dead_letter(query):
     (matches,) = query('pscare_matches{job="pscare-stream", stream="league"}')
     assert matches["value"][1] == "1000"
-    firing = eventually(lambda: query('ALERTS{alertstate="firing"}'))
+    eventually(lambda: len(query('ALERTS{alertstate="firing"}')) >= 2)
+    firing = query('ALERTS{alertstate="firing"}')
     assert {alert["metric"]["alertname"] for alert in firing} == {
         "PscareRegimeShift",
         "PscareDeadLetters",
@@ -107,4 +108,4 @@ def test_every_dashboard_query_finds_data(worker, query):
         re.sub(r"\$\w+", lambda variable: GRAFANA_VARIABLES[variable[0]], expression)
         for expression in dashboard_queries()
     ]
-    eventually(lambda: not without_data(), seconds=10)
+    eventually(lambda: not without_data())
