@@ -100,6 +100,10 @@ class Design:
             *self.varying[a],
         ), outcome
 
+    def column(self, item: str) -> int:
+        """The column of an item that has played. A row is from the side of the lower."""
+        return self._columns[item]
+
     def rewind(self, position: int) -> None:
         """Forget the items and covariates that came after the first `position` events."""
         kept = bisect_left(self._joined, position)

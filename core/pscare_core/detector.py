@@ -11,6 +11,7 @@ from pscare_core.model import Criterion, ItemCovariate, Model
 from pscare_core.optimum import Optimum
 from pscare_core.pages import Pages, decode_page, encode_page, seal, verify
 from pscare_core.ranking import Ranking, rank, ranking_from_state, ranking_state
+from pscare_core.search.loss import result_tally
 
 
 class Detector:
@@ -98,7 +99,7 @@ class Detector:
         if optimum.events >= optimum.tidy_at:
             self._tidy()
         row, outcome = design.encode(item_a, item_b, outcome, home, features, optimum.events)
-        optimum.append(row, outcome)
+        optimum.append(row, result_tally(outcome))
 
     def set_covariates(self, item: str, values: Mapping[str, float]) -> None:
         """Set some of an item's `item_covariates`, for its matches from now on."""

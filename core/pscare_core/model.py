@@ -4,9 +4,15 @@ import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from numbers import Integral
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
-Criterion = Literal["mixture", "two-part"]
+import numpy as np
+from numpy.typing import NDArray
+
+Criterion = Literal["mixture", "two-part", "sports"]
+
+LARGEST_MARGIN = 20.0
+"""In logits. No match counts for more."""
 
 _RIDGE_VARIANCE = 100.0  # The `two-part` ridge, 0.005 ‖θ‖².
 
@@ -39,8 +45,10 @@ class Model:
     def __post_init__(self) -> None:
         self._check_numbers()
         self._check_columns()
-        if self.criterion not in ("mixture", "two-part"):
-            raise ValueError(f"criterion is {self.criterion!r}, not 'mixture' or 'two-part'")
+        if self.criterion not in get_args(Criterion):
+            raise ValueError(
+                f"criterion is {self.criterion!r}, not 'mixture' or 'two-part' or 'sports'"
+            )
         if self.two_part and len(self.items or ()) < 2:
             raise ValueError("the two-part criterion needs `items`, a roster of two or more")
         if self.two_part and (self.features or self.item_covariates):
@@ -62,13 +70,18 @@ class Model:
         return self.criterion == "two-part"
 
     @property
+    def sports(self) -> bool:
+        """Whether margins and breaks count."""
+        return self.criterion == "sports"
+
+    @property
     def loss_weight(self) -> float:
         """c: the paper counts the loss in bits."""
         return math.log2(math.e) if self.two_part else 1.0
 
     @property
     def length_weight(self) -> float:
-        """(n + d − 1) / 2 for `two-part`, and 0 for `mixture`."""
+        """(n + d − 1) / 2 for `two-part`, and otherwise 0."""
         parameters = len(self.items or ()) + len(self.covariate_names) - 1
         return parameters / 2 if self.two_part else 0.0
 
@@ -88,6 +101,12 @@ class Model:
         fixed = 0 if self.two_part else len(self.covariate_names)
         count = fixed + len(self.features) + len(self.item_covariates)
         return [self.home_prior_sd**2, *[self.covariate_prior_sd**2] * count]
+
+    def variances(self, columns: int) -> NDArray[np.float64]:
+        """σ² of the first columns: the shared ones, and then items."""
+        variance = np.full(columns, self.item_variance)
+        variance[: len(self.shared_variances)] = self.shared_variances
+        return variance
 
     def _check_numbers(self) -> None:
         for name, least in (

@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from pscare_core.breaks import Break
 from pscare_core.design import Row
 from pscare_core.history import Boundary, History, Table, empty_table
 from pscare_core.jit import specialised
 from pscare_core.model import Model
 from pscare_core.pages import Pages, decode_page, encode_page
 from pscare_core.pruning import last_final_change, prune
-from pscare_core.search.pelt import advance, leading_window, new_search
+from pscare_core.search.pelt import advance, leading_window, new_search, offer
+from pscare_core.search.solver import regime_cost
 from pscare_core.search.window import Window
 from pscare_core.thinning import thin
 
@@ -49,6 +51,8 @@ class Optimum:
         self.fits = 0
         self.revision = 0
         """Changes whenever a window or a cost from before may no longer hold."""
+        self.breaks: dict[int, Break] = {}
+        """Those in the log, by position and oldest first."""
         self._pages: dict[tuple[int, int], bytes] = {}
         self._oldest = 0  # The boundary of `marks.oldest`.
         self._adopt(History(model, empty_table(model), Boundary(), len(model.shared_variances)))
@@ -75,17 +79,31 @@ class Optimum:
         return max(self.events - least + 1 - first, 0) + int(kept.sum()) + from_zero
 
     def window(self, start: int, end: int) -> Window:
-        """The window between two positions, already fitted if it is the last segment."""
-        if (start, end) == (self.last_change, self.events):
+        """The window between two positions under its best prior. It may be fitted already."""
+        if (start, end) == (self.last_change, self.events) and self._leader_known:
             return leading_window(self._search)
-        return self.history.window(start, end)
+        windows = self.windows(start, end)
+        if len(windows) == 1:
+            return windows[0]
+        return min(windows, key=lambda window: regime_cost(self.history.problem, window))
 
-    def append(self, row: Row, outcome: float) -> None:
+    def windows(self, start: int, end: int) -> list[Window]:
+        """The unfitted window between two positions, under each prior that it may have."""
+        offered = self.breaks[start].priors if start in self.breaks else []
+        return [self.history.window(start, end, prior) for prior in (None, *offered)]
+
+    def open_break(self, break_: Break) -> None:
+        """Say that the next event is the first after a break."""
+        self.breaks[self.events] = break_
+        self._offer(self.events)
+
+    def append(self, row: Row, tally: tuple[float, ...]) -> None:
         """Take in one event."""
-        while not self.history.append(row, outcome, self.events + 1):
+        while not self.history.append(row, tally, self.events + 1):
             self._rebuild(0, int(row[1]) + 1)
         self.events += 1
         self.fits += self._advance(self._search, self._oldest)
+        self._leader_known = True
         marks, frozen = self.marks, self.events - self.model.correction_window
         if frozen > marks.frozen:
             marks.frozen = frozen
@@ -95,6 +113,7 @@ class Optimum:
     def rewind(self, position: int) -> None:
         """Take back the events after `position`, which must not be frozen."""
         self.history.size, self.events = self.history.index(position), position
+        self.breaks.pop(position, None)
         self._adopt(self.history)
 
     def tidy(self) -> None:
@@ -117,7 +136,8 @@ class Optimum:
         self._pages = {span: page for span, page in log.items() if span[1] <= marks.frozen}
         head = {"marks": asdict(marks), "end": history.boundary(history.size), "log": bounds[:-1]}
         pages = {f"log/{start}": page for (start, _), page in log.items()}
-        return {"optimum": encode_page(head), **pages}
+        pages |= {f"break/{position}": break_.page for position, break_ in self.breaks.items()}
+        return {"optimum": encode_page({**head, "breaks": list(self.breaks)}), **pages}
 
     def restore(self, page: Callable[[str], bytes]) -> None:
         """Undo `to_pages`."""
@@ -125,6 +145,10 @@ class Optimum:
         self.marks, end = Marks(**head["marks"]), Boundary(*head["end"])
         parts = [self._decode(decode_page(page(f"log/{start}"))) for start in head["log"]]
         self.events = end.position
+        self.breaks = {
+            position: Break.from_page(self.model, page(f"break/{position}"))
+            for position in head.get("breaks", ())
+        }
         table = np.concatenate([empty_table(self.model), *parts])
         self._adopt(History(self.model, table, end, len(self.model.shared_variances)))
 
@@ -134,7 +158,12 @@ class Optimum:
         witness = history.index(marks.frozen - self.model.min_segment)
         # Pruning trails by the correction window anyway, so a fraction more delays little.
         interval = max(_LEAST_PRUNING_INTERVAL, self.model.correction_window // 4)
-        oldest, fits = prune(history, self._oldest, witness, interval)
+        advantages = {
+            history.index(position): break_.advantage
+            for position, break_ in self.breaks.items()
+            if position >= marks.oldest
+        }
+        oldest, fits = prune(history, self._oldest, witness, interval, advantages)
         self.fits += fits
         if oldest > self._oldest:
             self._oldest, marks.oldest = oldest, history.position.item(oldest)
@@ -157,7 +186,19 @@ class Optimum:
         self._oldest = history.index(self.marks.oldest)
         self._search = new_search(history.problem, history.index(self.last_change), history.size)
         self._advance = specialised(advance, self._search, self._oldest)
+        self.breaks = {
+            position: break_
+            for position, break_ in self.breaks.items()
+            if position <= self.events and history.position[history.index(position)] == position
+        }
+        self._leader_known = self.last_change not in self.breaks  # A new search's is plain.
+        for position in self.breaks:
+            self._offer(position)
         self._plan_tidying()
+
+    def _offer(self, position: int) -> None:
+        for prior in self.breaks[position].priors:
+            offer(self._search, self.history.index(position), prior)
 
     def _plan_tidying(self) -> None:
         marks = self.marks

@@ -5,15 +5,19 @@ C(s, t) ≥ c·U(s, τ) + C(τ, t). So if
 
     F(s) + c·U(s, τ) > F(τ),
 
-then τ beats s at every t ≥ τ + L, when τ is old enough to be a candidate.
+then τ beats s at every t ≥ τ + L, when τ is old enough to be a candidate. At a break, F(s) is
+first lowered by the most that its priors and their price can save.
 """
 
 import heapq
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from pscare_core.history import History
+from pscare_core.model import LARGEST_MARGIN
+from pscare_core.search.loss import most_pull
 from pscare_core.search.solver import minimise, unpack
 from pscare_core.search.window import new_window, widen
 
@@ -22,11 +26,14 @@ _MOST_EVENTS = 1e9  # In one segment.
 _LEAST_STRIDE = 8
 
 
-def prune(history: History, oldest: int, witness: int, events: int) -> tuple[int, int]:
+def prune(
+    history: History, oldest: int, witness: int, events: int, advantages: Mapping[int, float]
+) -> tuple[int, int]:
     """Return the first boundary from `oldest` that `witness` (τ) may not beat, and the fits made.
 
     One fit can drop a run of candidates, because U(s, τ) only grows as s moves back. The fits
     are limited to as many as keep pace with the `events` that come between two checks.
+    `advantages` are those of the breaks, by boundary.
     """
     code_length, weight = history.code_length, history.model.loss_weight
     leader = history.index(history.previous.item(witness))  # It wins at τ, so it stays.
@@ -36,7 +43,8 @@ def prune(history: History, oldest: int, witness: int, events: int) -> tuple[int
         run = code_length[oldest:end]
         # A boundary inside merged events has no F.
         last = oldest + int(np.flatnonzero(run < math.inf)[-1])
-        needed = (code_length[witness] + _SAFETY - run.min()) / weight
+        breaks = (code_length[s] - saved for s, saved in advantages.items() if oldest <= s < end)
+        needed = (code_length[witness] + _SAFETY - min([run.min(), *breaks])) / weight
         surplus = loss.bound(last, witness, needed) - needed
         fits += 1
         if not surplus > 0:
@@ -49,14 +57,16 @@ def prune(history: History, oldest: int, witness: int, events: int) -> tuple[int
 class _LeastLoss:
     """Bounds a window's loss from below, at every φ that a segment's fit could ever have.
 
-    A fit of N events has ‖φ‖² ≤ 0.2785 σ² N =: R², since no event's x·φ (y − p) exceeds 0.2785.
+    A fit of N events has ‖φ‖² ≤ c σ² N =: R², where c is the loss's `most_pull`. A carried mean
+    adds far less than the slack in N.
     U has no minimiser if an item is unbeaten, so fit under a tiny ridge, and use convexity:
     loss(φ) ≥ loss(φ̂) − ‖gradient(φ̂)‖ (‖φ̂‖ + R).
     """
 
     def __init__(self, history: History) -> None:
         widest = max(history.model.item_variance, *history.model.shared_variances)
-        self._radius = math.sqrt(0.2785 * widest * _MOST_EVENTS)
+        pull = most_pull(LARGEST_MARGIN if history.model.sports else 0.0)
+        self._radius = math.sqrt(pull * widest * _MOST_EVENTS)
         self._variance = 100 * self._radius
         self._problem = history.with_prior(self._variance)
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pscare_core.design import Design
 from pscare_core.optimum import Optimum
 from pscare_core.search.solver import polish, segment_cost, unpack
+from pscare_core.search.window import Window, played
 
 Floats = NDArray[np.float64]
 
@@ -61,11 +62,13 @@ def ranking_from_state(state: Mapping[str, Any]) -> Ranking:
     return Ranking(**{**state, "items": tuple(RankedItem(**line) for line in state["items"])})
 
 
-def rank(design: Design, optimum: Optimum, start: int, end: int) -> Ranking:
-    """Fit the events between two positions."""
+def rank(
+    design: Design, optimum: Optimum, start: int, end: int, window: Window | None = None
+) -> Ranking:
+    """Fit the events between two positions, as the optimum would or as this `window` of them."""
     if start == end:
         return Ranking(start, end, (), {}, {}, None, None)
-    model, shared, window = design.model, design.shared, optimum.window(start, end)
+    model, shared, window = design.model, design.shared, window or optimum.window(start, end)
     segment_cost(optimum.history.problem, window)
     polish(window)
     columns, mass, value, _, inverse, _ = unpack(window)
@@ -95,7 +98,7 @@ def rank(design: Design, optimum: Optimum, start: int, end: int) -> Ranking:
             variance[model.covariate_names[index]] = weights @ spread @ weights
         alpha -= explaining @ (regression @ alpha)
 
-    errors, games = np.sqrt(covariance.diagonal()).tolist(), mass[shared:].tolist()
+    errors, games = np.sqrt(covariance.diagonal()).tolist(), played(window)[shared:].tolist()
     rounded = scores.round(9).tolist()
     order = sorted(range(len(names)), key=lambda k: (-rounded[k], names[k]))
     alphas = [None] * len(names) if alpha is None else alpha.tolist()

@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from pscare_core.history import History, Table
+from pscare_core.history import History, Table, tally_lines
+from pscare_core.model import Model
 from pscare_core.search.solver import segment_cost
 
 _SPACED_CANDIDATES = 8
@@ -23,11 +24,11 @@ def thin(history: History, oldest: int, cut: int) -> History:
     kept = _kept_positions(history, oldest, split)
     old = history.table(0, split)
     stretch = np.searchsorted(kept, old["position"], side="right") - 1
-    merged, step = _merge(old, stretch, 0.0), 0.0
+    merged, step = _merge(model, old, stretch, 0.0), 0.0
     continuous = bool(model.features or model.item_covariates)
     while continuous and len(merged) > model.candidate_budget // 4 and step < _COARSEST_STEP:
         step = max(4 * step, _FINEST_STEP)
-        merged = _merge(old, stretch, step)
+        merged = _merge(model, old, stretch, step)
 
     starts = np.flatnonzero(np.diff(merged["position"], prepend=-1))
     merged["position"] = np.array(kept)[merged["position"]]
@@ -58,21 +59,22 @@ def _kept_positions(history: History, oldest: int, split: int) -> list[int]:
     return sorted(kept)
 
 
-def _merge(table: Table, stretch: np.ndarray, step: float) -> Table:
+def _merge(model: Model, table: Table, stretch: np.ndarray, step: float) -> Table:
     """Pool the entries of each stretch whose values agree to within `step`, at their mean.
 
     The result is in order of stretch, and its `position` is the stretch's number.
     """
-    values, games = table["values"], table["games"]
+    values, games = table["values"], table["games"] + (table["margins"] if model.sports else 0)
     cells = np.round(values[:, 1:] / step) if step else values[:, 1:]
     keys = np.column_stack([stretch, table["first"], table["second"], values[:, 0], cells]) + 0.0
     _, example, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     merged = table[example]
     merged["position"] = stretch[example]
-    merged["games"], merged["wins"] = np.bincount(group, games), np.bincount(group, table["wins"])
+    for line in tally_lines(model):
+        merged[line] = np.bincount(group, table[line])
     for column in range(1, values.shape[1] if step else 0):
         totals = np.bincount(group, games * values[:, column])
-        merged["values"][:, column] = totals / merged["games"]
+        merged["values"][:, column] = totals / np.bincount(group, games)
     return merged
 
 

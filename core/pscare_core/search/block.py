@@ -37,7 +37,7 @@ class Block(Record):
     fit: Fit
     extent: Floats
     # The left entries.
-    base: Floats  # F(s) + ln H + c(J₀ + h) + complexity(s, t₀)
+    base: Floats  # F(s) + price + c(J₀ + h) + complexity(s, t₀)
     left_gain: Floats
     left_residual: Floats
     left_reach: float
@@ -82,7 +82,7 @@ def new_block(problem: Problem, window: Window, cost: float, oldest: int, best: 
         if offset > 0:
             add_entry(problem, fit, left, start)
         length = end - problem.position[start]
-        flat = opening_cost(problem, start) + fitted_loss
+        flat = opening_cost(problem, start, fit.prior) + fitted_loss
         flat += complexity(problem, length, known + left.information)
         block.base[offset], left_loss[offset] = flat, weight * left.loss
         block.left_gain[offset], block.left_residual[offset] = left.gain, left.residual

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pscare_core.jit import borrowing, inlined, internal
-from pscare_core.search.problem import Problem, column_information
+from pscare_core.search.problem import Prior, Problem, column_information
 from pscare_core.search.record import Floats, Indices, Integers, Matrix, Record, record
 
 
@@ -11,22 +11,26 @@ from pscare_core.search.record import Floats, Indices, Integers, Matrix, Record,
 class Fit(Record):
     """Columns get *slots* as they appear, so work follows the active items. Shared ones lead."""
 
+    prior: Prior
     size: int
     slot: Integers  # By column; −1 until it appears.
     column: Indices  # The rest by slot.
+    mean: Floats
     variance: Floats
-    mass: Floats  # Σ x² over the window.
+    mass: Floats  # Σ x² over the window, each match weighed by `loss.mass`.
     value: Floats  # φ.
     inverse: Matrix  # Covers the slots that existed when it was made.
 
 
 @internal
-def new_fit(problem: Problem) -> Fit:
-    """φ = 0 over the shared columns."""
+def new_fit(problem: Problem, prior: Prior) -> Fit:
+    """φ at the prior's mean, over the shared columns."""
     capacity = len(problem.variance)
     fit = Fit()
+    fit.prior = prior
     fit.slot = np.empty(capacity, np.int64)
     fit.column = np.empty(capacity, np.uint32)
+    fit.mean = np.zeros(capacity)
     fit.variance = np.zeros(capacity)
     fit.mass = np.zeros(capacity)
     fit.value = np.zeros(capacity)
@@ -48,6 +52,9 @@ def admit(problem: Problem, fit: Fit, column: int) -> int:
         fit.slot[column] = slot
         fit.column[slot] = column
         fit.variance[slot] = problem.variance[column]
+        if column < len(fit.prior.mean):
+            fit.value[slot] = fit.mean[slot] = fit.prior.mean[column]
+            fit.variance[slot] = fit.prior.variance[column]
     return slot
 
 

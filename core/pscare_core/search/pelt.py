@@ -1,10 +1,11 @@
 """PELT, one event at a time.
 
-    F(t) = min over candidates s of  F(s) + C(s, t) + ln H
+    F(t) = min over candidates s of  F(s) + price(s) + C(s, t)
 
-The candidates are the boundaries from `oldest` to t − L; `pscare_core.pruning` moves `oldest`.
-The *leader*, the last event's best candidate, is refitted at every event. Any other is fitted only
-if its lower bound (`block.py`) does not rule it out, so F is exact.
+Candidates come in *families* that share a prior and its price. The plain family has every boundary
+from `oldest` to t − L, at ln H; `pscare_core.pruning` moves `oldest`. Each prior that is offered at
+a break is a family of one. The *leader*, the last event's best candidate, is refitted at every
+event. Any other is fitted only if its lower bound (`block.py`) does not rule it out, so F is exact.
 """
 
 import math
@@ -15,15 +16,26 @@ from pscare_core.jit import compiled, internal
 from pscare_core.search.block import Block, follow_block, forget_bound, new_block, scan
 from pscare_core.search.fit import admit
 from pscare_core.search.numerics import add_scaled
-from pscare_core.search.problem import Problem, opening_cost
+from pscare_core.search.problem import Prior, Problem, opening_cost
 from pscare_core.search.record import Floats, Record, record
 from pscare_core.search.solver import borrow_inverse, follow, segment_cost, sharpen
-from pscare_core.search.window import Window, new_window, widen
+from pscare_core.search.window import Window, new_window, widen, window_under
 
 TIE = 1e-7
 """Totals this close are equal and the earlier start wins, so rounding never picks the optimum."""
 
 _STALE_GAIN = 0.1  # Past this, a new anchor rules out a close candidate more cheaply than fits do.
+
+
+@record
+class Family(Record):
+    """The boundaries `first` to `last`, as starts of a regime under one prior."""
+
+    prior: Prior
+    first: int
+    last: int
+    blocks: list[Block]  # Newest first.
+    leader: int  # The leader's start if it is one of these, or −1.
 
 
 @record
@@ -33,7 +45,8 @@ class Search(Record):
     problem: Problem
     leader: Window
     best: float  # The leader's total.
-    blocks: list[Block]  # Newest first.
+    families: list[Family]  # The plain one, and then the others by age.
+    leading: Family
     bounds: Floats  # By boundary, as the last scan left them.
     fits: int  # During this event.
 
@@ -45,54 +58,82 @@ def new_search(problem: Problem, leader: int, now: int) -> Search:
     search.problem = problem
     search.leader = new_window(problem, leader)
     widen(problem, search.leader, leader, now)
-    search.blocks = [Block() for _ in range(0)]
+    search.leading = _new_family(problem.plain, 0, len(problem.position))
+    search.leading.leader = leader
+    search.families = [search.leading]
     search.bounds = np.empty(len(problem.position))
     return search
 
 
 @compiled
+def offer(search: Search, boundary: int, prior: Prior) -> None:
+    """Let a regime start at `boundary` under `prior` too. Offers must come oldest first."""
+    # After a `pop` from the middle, Numba's `append` releases the stale last slot a second time.
+    search.families.insert(len(search.families), _new_family(prior, boundary, boundary))
+
+
+@compiled
 def advance(search: Search, oldest: int) -> int:
     """Take in the next entry, record F and the back-pointer after it, and count the fits."""
-    problem, blocks = search.problem, search.blocks
-    incumbent = search.leader.start
-    follow(problem, search.leader)
-    now = search.leader.end
-    search.best = opening_cost(problem, incumbent) + segment_cost(problem, search.leader)
+    problem, families, leader = search.problem, search.families, search.leader
+    holder, incumbent = search.leading, leader.start
+    follow(problem, leader)
+    search.best = opening_cost(problem, incumbent, holder.prior) + segment_cost(problem, leader)
     search.fits = 1
+    while len(families) > 1 and families[1].last < oldest:
+        families.pop(1)
+    for family in families:
+        _settle(search, family, max(oldest, family.first))
+
+    if holder.leader != incumbent:
+        for block in holder.blocks:
+            if block.low <= incumbent <= block.high:
+                forget_bound(block)
+    problem.code_length[leader.end] = search.best
+    problem.previous[leader.end] = problem.position[search.leader.start]
+    return search.fits
+
+
+@internal
+def _new_family(prior: Prior, first: int, last: int) -> Family:
+    family = Family()
+    family.prior, family.first, family.last, family.leader = prior, first, last, -1
+    family.blocks = [Block() for _ in range(0)]
+    return family
+
+
+@internal
+def _settle(search: Search, family: Family, oldest: int) -> None:
+    """Give the lead to the best of the family's candidates from `oldest`, if it is the best."""
+    problem, blocks, now = search.problem, family.blocks, search.leader.end
     while len(blocks) > 0 and blocks[-1].high < oldest:
         blocks.pop()
     for block in blocks:
         block.low = max(block.low, oldest)
         follow_block(problem, block, now - 1)
 
-    index, unchecked = _pass_over(search, 0, now - problem.min_segment)
+    incumbent = family.leader
+    index, unchecked = _pass_over(search, family, 0, min(now - problem.min_segment, family.last))
     while unchecked >= oldest:
         if index == len(blocks) or blocks[index].high < unchecked:
             if index == 0:  # The newest block reaches ahead, to candidates soon to come of age.
-                window = _window_from(search, unchecked + 2 * problem.min_segment // 3)
+                start = min(unchecked + 2 * problem.min_segment // 3, family.last)
+                window = _window_from(search, start, family.prior)
             else:
                 newer = blocks[index - 1]
                 window = _warm_window_from(search, newer.low - 1, newer)
-            _anchor(search, index, window, oldest)
+            _anchor(search, family, index, window, oldest)
         block = blocks[index]
-        if _rule_out(search, block, incumbent):
-            index, unchecked = _pass_over(search, index + 1, min(unchecked, block.low - 1))
+        if _rule_out(search, family, block, incumbent):
+            index, unchecked = _pass_over(search, family, index + 1, min(unchecked, block.low - 1))
         else:
-            _anchor(search, index, _warm_window_from(search, block.high, block), oldest)
-
-    if search.leader.start != incumbent:
-        for block in blocks:
-            if block.low <= incumbent <= block.high:
-                forget_bound(block)
-    problem.code_length[now] = search.best
-    problem.previous[now] = problem.position[search.leader.start]
-    return search.fits
+            _anchor(search, family, index, _warm_window_from(search, block.high, block), oldest)
 
 
 @internal
-def _pass_over(search: Search, index: int, unchecked: int) -> tuple[int, int]:
+def _pass_over(search: Search, family: Family, index: int, unchecked: int) -> tuple[int, int]:
     """Skip the blocks that their shared bounds settle. Returns the next block and candidate."""
-    blocks, ceiling = search.blocks, search.best + TIE
+    blocks, ceiling = family.blocks, search.best + TIE
     while index < len(blocks):
         block = blocks[index]
         if block.high < unchecked or block.held + block.growth <= ceiling:
@@ -102,7 +143,7 @@ def _pass_over(search: Search, index: int, unchecked: int) -> tuple[int, int]:
 
 
 @internal
-def _rule_out(search: Search, block: Block, incumbent: int) -> bool:
+def _rule_out(search: Search, family: Family, block: Block, incumbent: int) -> bool:
     """Settle every candidate of the block, by its bound or by a fit, or ask for a new anchor."""
     problem, bounds, now = search.problem, search.bounds, search.leader.end
     fresh = block.born == now
@@ -113,31 +154,32 @@ def _rule_out(search: Search, block: Block, incumbent: int) -> bool:
     while block.held + block.growth <= search.best + TIE:
         start, least = -1, search.best + TIE
         for candidate in range(block.low, min(block.high, now - problem.min_segment) + 1):
-            if bounds[candidate] <= least and candidate != search.leader.start:
+            if bounds[candidate] <= least and candidate != family.leader:
                 start, least = candidate, bounds[candidate]
         if start < 0:
             break
         if not fresh and (block.flat or block.scanned.gain > _STALE_GAIN):
             return False
-        _challenge(search, block, start)
+        _challenge(search, family, block, start)
         bounds[start] = math.inf
     return True
 
 
 @internal
-def _challenge(search: Search, block: Block, start: int) -> None:
+def _challenge(search: Search, family: Family, block: Block, start: int) -> None:
     """Fit one of the block's candidates, and let it lead if it is the best."""
     problem, window = search.problem, _warm_window_from(search, start, block)
-    total = opening_cost(problem, start) + segment_cost(problem, window)
+    total = opening_cost(problem, start, family.prior) + segment_cost(problem, window)
     search.fits += 1
     if total < search.best + (TIE if start < search.leader.start else -TIE):
-        search.leader, search.best = window, total
+        search.leading.leader = -1
+        search.leader, search.best, search.leading, family.leader = window, total, family, start
 
 
 @internal
-def _anchor(search: Search, index: int, window: Window, oldest: int) -> None:
+def _anchor(search: Search, family: Family, index: int, window: Window, oldest: int) -> None:
     """Insert a block anchored on `window`. It takes over the candidates that it covers."""
-    problem, blocks = search.problem, search.blocks
+    problem, blocks = search.problem, family.blocks
     cost = segment_cost(problem, window)
     search.fits += 1
     sharpen(window)
@@ -150,8 +192,8 @@ def _anchor(search: Search, index: int, window: Window, oldest: int) -> None:
 
 
 @internal
-def _window_from(search: Search, start: int) -> Window:
-    window = new_window(search.problem, start)
+def _window_from(search: Search, start: int, prior: Prior) -> Window:
+    window = window_under(search.problem, start, prior)
     widen(search.problem, window, start, search.leader.end)
     return window
 
@@ -160,11 +202,11 @@ def _window_from(search: Search, start: int) -> Window:
 def _warm_window_from(search: Search, start: int, block: Block) -> Window:
     """A window that contains the block's anchor, and so can start from its φ and its inverse."""
     problem, anchor = search.problem, block.fit
-    window, known = new_window(problem, start), len(anchor.inverse)
+    window, known = window_under(problem, start, anchor.prior), len(anchor.inverse)
     for slot in range(known):
         admit(problem, window.fit, int(anchor.column[slot]))
+        window.fit.value[slot] = anchor.value[slot]
     widen(problem, window, start, search.leader.end)
-    add_scaled(window.fit.value, 1.0, anchor.value, known)
     if not block.flat:  # Then it has followed where the newer entries lead.
         add_scaled(window.fit.value, -1.0, block.scanned.step, known)
         add_scaled(window.fit.value, -1.0, block.recent.step, known)

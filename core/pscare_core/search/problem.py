@@ -7,6 +7,18 @@ from pscare_core.search.record import Floats, Indices, Integers, Matrix, Record,
 
 
 @record
+class Prior(Record):
+    """What a regime pays to start, and what it believes of the first columns until it has data.
+
+    Any later column has mean 0 and the problem's variance, so the plain prior's arrays are empty.
+    """
+
+    price: float
+    mean: Floats
+    variance: Floats
+
+
+@record
 class Problem(Record):
     """Views of a `History`'s arrays. The first columns are shared; the rest are items."""
 
@@ -16,14 +28,14 @@ class Problem(Record):
     shared: Matrix
     # By entry.
     row: Indices
-    games: Floats
-    wins: Floats
+    tally: Matrix  # By line, then entry: see `loss.py`.
     # By boundary: the events before it, F there, and the position of its optimum's last change.
     position: Integers
     code_length: Floats
     previous: Integers
-    # By column: the prior's σ².
+    # By column: the plain prior's σ².
     variance: Floats
+    plain: Prior
     # C(s, t) = loss_weight · J(s, t) + complexity(s, t).
     loss_weight: float
     length_weight: float
@@ -32,9 +44,17 @@ class Problem(Record):
 
 
 @compiled
+def new_prior(price: float, mean: Floats, variance: Floats) -> Prior:
+    """Wrap the arrays."""
+    prior = Prior()
+    prior.price, prior.mean, prior.variance = price, mean, variance
+    return prior
+
+
+@compiled
 def new_problem(
     rows: tuple[Indices, Indices, Matrix],
-    entries: tuple[Indices, Floats, Floats],
+    entries: tuple[Indices, Matrix],
     boundaries: tuple[Integers, Floats, Integers],
     variance: Floats,
     constants: tuple[float, float, float, int],
@@ -42,19 +62,20 @@ def new_problem(
     """Wrap the arrays, which stay shared with the caller."""
     problem = Problem()
     problem.first, problem.second, problem.shared = rows
-    problem.row, problem.games, problem.wins = entries
+    problem.row, problem.tally = entries
     problem.position, problem.code_length, problem.previous = boundaries
     problem.variance = variance
     problem.loss_weight, problem.length_weight, problem.penalty, problem.min_segment = constants
+    problem.plain = new_prior(problem.penalty, variance[:0], variance[:0])
     return problem
 
 
 @borrowing
-def opening_cost(problem: Problem, boundary: int) -> float:
-    """F(s) + ln H for a segment that starts here, or infinity where none may."""
+def opening_cost(problem: Problem, boundary: int, prior: Prior) -> float:
+    """F(s) + price for a segment that starts here, or infinity where none may."""
     if 0 < problem.position[boundary] < problem.min_segment:
         return math.inf
-    return float(problem.code_length[boundary] + problem.penalty)
+    return float(problem.code_length[boundary] + prior.price)
 
 
 @borrowing

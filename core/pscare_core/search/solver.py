@@ -6,7 +6,8 @@ import numpy as np
 
 from pscare_core.jit import borrowing, compiled, internal
 from pscare_core.search.fit import Fit, add_row_response, along, information
-from pscare_core.search.numerics import add_scaled, dot, one_logistic
+from pscare_core.search.loss import score
+from pscare_core.search.numerics import add_scaled, dot
 from pscare_core.search.problem import Problem, complexity
 from pscare_core.search.record import Floats, Indices, Matrix
 from pscare_core.search.window import Window, evaluate, factorise, widen
@@ -83,6 +84,12 @@ def segment_cost(problem: Problem, window: Window) -> float:
     return problem.loss_weight * loss + complexity(problem, length, information(window.fit))
 
 
+@compiled
+def regime_cost(problem: Problem, window: Window) -> float:
+    """Fit the window and return price(s) + C(s, t)."""
+    return window.fit.prior.price + segment_cost(problem, window)
+
+
 @internal
 def sharpen(window: Window) -> None:
     """Take one exact Newton step from a converged fit, just evaluated, leaving the true inverse."""
@@ -112,14 +119,13 @@ def follow(problem: Problem, window: Window) -> None:
         fit.inverse = _padded_inverse(fit)
     row, inverse = int(problem.row[entry]), fit.inverse
     first, second = fit.slot[problem.first[row]], fit.slot[problem.second[row]]
-    probability, _ = one_logistic(along(fit.value, first, second, problem.shared, row))
-    weight = problem.games[entry] * probability * (1 - probability)
+    lead = along(fit.value, first, second, problem.shared, row)
+    _, residual, weight = score(problem.tally, entry, lead)
     response = np.zeros(fit.size)
     add_row_response(response, 1.0, fit, first, second, problem.shared, row)
     damping = 1 / (1 + weight * along(response, first, second, problem.shared, row))
     for slot in range(fit.size):
         add_scaled(inverse[slot], -weight * damping * response[slot], response, fit.size)
-    residual = problem.games[entry] * probability - problem.wins[entry]
     add_scaled(fit.value, -residual * damping, response, fit.size)
 
 

@@ -8,13 +8,14 @@ and gradient of the extra entries at φ₀, and δ = A⁻¹g. If ρ ≥ |x·δ| 
 Proof: give each extra entry its probability p at φ₀, and each fitted one p − p(1−p) x·δ. That is a
 feasible point of the dual problem. It falls short of J₀ + h by ½ δᵀΛδ for the prior, plus one
 Kullback-Leibler divergence for each fitted entry, which is at most ½ κ(ρ) p(1−p) (x·δ)².
+A margin's loss is quadratic, so the same holds for it with κ = 1.
 """
 
 import numpy as np
 
 from pscare_core.jit import borrowing, inlined, internal
 from pscare_core.search.fit import Fit, add_row_response, admit, along
-from pscare_core.search.numerics import one_logistic
+from pscare_core.search.loss import mass, score
 from pscare_core.search.problem import Problem
 from pscare_core.search.record import Floats, Record, record
 
@@ -44,23 +45,20 @@ def new_tangent(fit: Fit) -> Tangent:
 @borrowing
 def add_entry(problem: Problem, fit: Fit, tangent: Tangent, entry: int) -> None:
     """Take in one more entry, and add it to the fit's masses."""
-    row, games = int(problem.row[entry]), problem.games[entry]
-    shared, step = problem.shared, tangent.step
+    row, shared, step = int(problem.row[entry]), problem.shared, tangent.step
     first, second = add_masses(problem, fit, tangent, entry)
-    margin = along(fit.value, first, second, shared, row)
-    probability, softplus = one_logistic(margin)
-    residual = games * probability - problem.wins[entry]
+    loss, residual, _ = score(problem.tally, entry, along(fit.value, first, second, shared, row))
     before = along(step, first, second, shared, row)
     add_row_response(step, residual, fit, first, second, shared, row)
     tangent.gain += residual * (before + along(step, first, second, shared, row))
-    tangent.loss += games * softplus - problem.wins[entry] * margin
+    tangent.loss += loss
     tangent.residual, tangent.first, tangent.second = residual, first, second
 
 
 @inlined
 def add_masses(problem: Problem, fit: Fit, tangent: Tangent, entry: int) -> tuple[int, int]:
     """The part of `add_entry` that the complexity needs. Returns the two items' slots."""
-    row, games, shared = int(problem.row[entry]), problem.games[entry], problem.shared
+    row, games, shared = int(problem.row[entry]), mass(problem.tally, entry), problem.shared
     first = admit(problem, fit, int(problem.first[row]))
     second = admit(problem, fit, int(problem.second[row]))
     tangent.information += _add_mass(fit, first, games) + _add_mass(fit, second, games)
@@ -71,11 +69,11 @@ def add_masses(problem: Problem, fit: Fit, tangent: Tangent, entry: int) -> tupl
 
 
 @inlined
-def _add_mass(fit: Fit, slot: int, mass: float) -> float:
+def _add_mass(fit: Fit, slot: int, amount: float) -> float:
     """Return a lower bound on the column's new information, by ½ ln(1 + u) ≥ u / (2 + u)."""
     variance, before = fit.variance[slot], fit.mass[slot]
-    fit.mass[slot] += mass
-    return float(variance * mass / (8 + variance * (2 * before + mass)))
+    fit.mass[slot] += amount
+    return float(variance * amount / (8 + variance * (2 * before + amount)))
 
 
 @inlined

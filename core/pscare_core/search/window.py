@@ -4,14 +4,15 @@ import numpy as np
 
 from pscare_core.jit import borrowing, compiled, internal
 from pscare_core.search.fit import Fit, admit, new_fit
-from pscare_core.search.numerics import dot, invert, logistic
-from pscare_core.search.problem import Problem
+from pscare_core.search.loss import mass, matches, score_all
+from pscare_core.search.numerics import dot, invert
+from pscare_core.search.problem import Prior, Problem
 from pscare_core.search.record import Floats, Indices, Matrix, Record, record
 
 
 @record
 class Window(Record):
-    """Games and wins for each distinct design row of the entries `[start, end)`."""
+    """A tally for each distinct design row of the entries `[start, end)`."""
 
     start: int
     end: int
@@ -21,28 +22,34 @@ class Window(Record):
     first: Indices  # Slots.
     second: Indices
     shared: Matrix  # By column, then row.
-    games: Floats
-    wins: Floats
+    tally: Matrix  # By line, then row.
     # Left by `evaluate`.
     objective: float
     gradient: Floats
+    lead: Floats
     residual: Floats
     weight: Floats
 
 
 @compiled
 def new_window(problem: Problem, boundary: int) -> Window:
+    """An empty window at `boundary`, under the plain prior."""
+    return window_under(problem, boundary, problem.plain)
+
+
+@compiled
+def window_under(problem: Problem, boundary: int, prior: Prior) -> Window:
     """An empty window at `boundary`."""
     capacity = len(problem.first)
     window = Window()
     window.start = window.end = boundary
-    window.fit = new_fit(problem)
+    window.fit = new_fit(problem, prior)
     window.place = np.zeros(capacity, np.uint32)
     window.first = np.empty(capacity, np.uint32)
     window.second = np.empty(capacity, np.uint32)
     window.shared = np.empty((problem.shared.shape[1], capacity))
-    window.games = np.empty(capacity)
-    window.wins = np.empty(capacity)
+    window.tally = np.empty((len(problem.tally), capacity))
+    window.lead = np.empty(capacity)
     window.residual = np.empty(capacity)
     window.weight = np.empty(capacity)
     window.gradient = np.empty(len(problem.variance))
@@ -52,9 +59,9 @@ def new_window(problem: Problem, boundary: int) -> Window:
 @compiled
 def widen(problem: Problem, window: Window, start: int, end: int) -> None:
     """Grow the window to `[start, end)`, which must contain it."""
-    fit, place, shared, mass = window.fit, window.place, problem.shared, window.fit.mass
-    rows, games, wins = problem.row, problem.games, problem.wins
-    first, second, row_games, row_wins = window.first, window.second, window.games, window.wins
+    fit, place, shared, masses = window.fit, window.place, problem.shared, window.fit.mass
+    rows, tally = problem.row, problem.tally
+    first, second, row_tally = window.first, window.second, window.tally
     for low, high in ((start, window.start), (window.end, end)):
         for entry in range(low, high):
             row = rows[entry]
@@ -64,36 +71,36 @@ def widen(problem: Problem, window: Window, start: int, end: int) -> None:
                 place[row] = window.rows
                 first[here] = admit(problem, fit, int(problem.first[row]))
                 second[here] = admit(problem, fit, int(problem.second[row]))
-                row_games[here] = row_wins[here] = 0.0
+                for line in range(len(tally)):
+                    row_tally[line, here] = 0.0
                 for slot in range(shared.shape[1]):
                     window.shared[slot, here] = shared[row, slot]
-            here = place[row] - 1
-            row_games[here] += games[entry]
-            row_wins[here] += wins[entry]
-            mass[first[here]] += games[entry]
-            mass[second[here]] += games[entry]
+            here, amount = place[row] - 1, mass(tally, entry)
+            for line in range(len(tally)):
+                row_tally[line, here] += tally[line, entry]
+            masses[first[here]] += amount
+            masses[second[here]] += amount
             for slot in range(shared.shape[1]):
-                mass[slot] += games[entry] * shared[row, slot] ** 2
+                masses[slot] += amount * shared[row, slot] ** 2
     window.start, window.end = start, end
 
 
 @borrowing
 def evaluate(window: Window) -> None:
-    """Compute Σℓ + ½ Σφ²/σ², its gradient and each row's curvature at the fit's φ."""
+    """Compute Σℓ + ½ Σ(φ − μ)²/σ², its gradient and each row's curvature at the fit's φ."""
     rows, first, second, shared = window.rows, window.first, window.second, window.shared
-    games, wins, weight, gradient = window.games, window.wins, window.weight, window.gradient
-    value, variance = window.fit.value, window.fit.variance
-    margin = residual = window.residual
+    lead, residual, gradient = window.lead, window.residual, window.gradient
+    value, mean, variance = window.fit.value, window.fit.mean, window.fit.variance
     for row in range(rows):
-        margin[row] = value[first[row]] - value[second[row]]
+        lead[row] = value[first[row]] - value[second[row]]
     for slot in range(len(shared)):
         coefficient = value[slot]
         for row in range(rows):
-            margin[row] += coefficient * shared[slot, row]
-    objective = _score_rows(residual, weight, games, wins, rows)
+            lead[row] += coefficient * shared[slot, row]
+    objective = score_all(window.tally, rows, lead, residual, window.weight)
     for slot in range(window.fit.size):
-        gradient[slot] = value[slot] / variance[slot]
-        objective += 0.5 * value[slot] * gradient[slot]
+        gradient[slot] = (value[slot] - mean[slot]) / variance[slot]
+        objective += 0.5 * (value[slot] - mean[slot]) * gradient[slot]
     for slot in range(len(shared)):
         gradient[slot] += dot(residual, shared[slot], rows)
     for row in range(rows):
@@ -102,16 +109,14 @@ def evaluate(window: Window) -> None:
     window.objective = objective
 
 
-@borrowing
-def _score_rows(margins: Floats, weight: Floats, games: Floats, wins: Floats, rows: int) -> float:
-    """Return the loss, and replace each margin by the loss's derivative there."""
-    loss = 0.0
-    for row in range(rows):
-        probability, softplus = logistic(margins[row])
-        loss += games[row] * softplus - wins[row] * margins[row]
-        weight[row] = games[row] * probability * (1 - probability)
-        margins[row] = games[row] * probability - wins[row]
-    return loss
+@compiled
+def played(window: Window) -> Floats:
+    """Each item's matches in the window, by slot."""
+    counts = np.zeros(window.fit.size)
+    for row in range(window.rows):
+        counts[window.first[row]] += matches(window.tally, row)
+        counts[window.second[row]] += matches(window.tally, row)
+    return counts
 
 
 @internal

@@ -1,0 +1,50 @@
+"""A break in the calendar, where a change is cheap and strengths are carried over.
+
+Let a column have the plain prior N(0, σ²), and form f with variance v when the break begins. Its
+form is reliable to the degree r = max(0, 1 − v/σ²). A regime that keeps the share k of it has
+
+    φ ~ N(k √r f, σ² (1 − k² r)),
+
+which is the plain prior for an item of which nothing is known. √r tempers a form that is bolder
+than the plain prior would let any fit be, so that a league wider than σ does not seem to change.
+"""
+
+import math
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pscare_core.model import Model
+from pscare_core.pages import decode_page, encode_page
+from pscare_core.search.problem import new_prior
+
+Floats = NDArray[np.float64]
+
+SHARES = (0.5, 0.8, 0.95)
+"""The values of k. A regime takes the best."""
+PRICE = 3 + math.log(len(SHARES))
+"""Of a change at a break, in place of ln H, and of the choice of k."""
+
+
+class Break:
+    """The priors that a break offers, from the form and its variance by column."""
+
+    def __init__(self, model: Model, form: Floats, variance: Floats) -> None:
+        self.page = encode_page({"form": form, "variance": variance})
+        plain = model.variances(len(form))
+        reliability = np.maximum(1 - variance / plain, 0)
+        self.priors = [
+            new_prior(PRICE, k * np.sqrt(reliability) * form, plain * (1 - k * k * reliability))
+            for k in SHARES
+        ]
+        # At any φ a column's penalty is at most f²/2σ² below the plain one, and its complexity
+        # at most −½ ln(1 − k² r).
+        saved = (reliability > 0) * form**2 / plain - np.log1p(-(max(SHARES) ** 2) * reliability)
+        self.advantage = max(0.0, model.penalty - PRICE + float(saved.sum()) / 2)
+        """The most that any regime can save by starting here under these priors."""
+
+    @classmethod
+    def from_page(cls, model: Model, page: bytes) -> Self:
+        """Undo `page`."""
+        return cls(model, **decode_page(page))

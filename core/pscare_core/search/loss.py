@@ -1,0 +1,105 @@
+"""What a match costs, as a function of item a's lead m = x·φ. No other kernel knows.
+
+    a result y in {0, ½, 1}     ln(1 + eᵐ) − y m
+    a margin z, in logits       (z − m)² / (2 · 1.6²)
+
+Matches with one design row share a *tally*, whose lines add up. The search needs only this of a
+loss: it is convex, it is never negative, and the divergence in `tangent.py` bounds its curvature.
+A problem is given the loss by its tallies, which have the lines for margins or do not.
+"""
+
+from pscare_core.jit import borrowing, inlined
+from pscare_core.search.numerics import logistic, one_logistic
+from pscare_core.search.record import Floats, Matrix
+
+MARGIN_SD = 1.6
+"""With this noise a lead wins about as often as the logistic says."""
+
+RESULT_LINES = ("games", "wins")
+MARGIN_LINES = ("margins", "margin_sum", "margin_squares")
+_GAMES, _WINS, _MARGINS, _SUM, _SQUARES = range(5)
+
+_PRECISION = 1 / MARGIN_SD**2
+
+
+def result_tally(outcome: float) -> tuple[float, ...]:
+    """The tally of one result."""
+    return 1.0, outcome, 0.0, 0.0, 0.0
+
+
+def margin_tally(margin: float) -> tuple[float, ...]:
+    """The tally of one margin."""
+    return 0.0, 0.0, 1.0, margin, margin * margin
+
+
+def most_pull(largest_margin: float) -> float:
+    """The most that one match can give to −m · slope, with results alone if the margin is 0."""
+    return max(0.2785, _PRECISION * largest_margin**2 / 4)
+
+
+@inlined
+def matches(tally: Matrix, index: int) -> float:
+    """How many matches a tally holds."""
+    count: float = tally[_GAMES, index]
+    return count + tally[_MARGINS, index] if len(tally) > _MARGINS else count
+
+
+@inlined
+def mass(tally: Matrix, index: int) -> float:
+    """Four times the most curvature that a tally can have, so 1 for a result."""
+    count: float = tally[_GAMES, index]
+    return count + 4 * _PRECISION * tally[_MARGINS, index] if len(tally) > _MARGINS else count
+
+
+@inlined
+def score(tally: Matrix, index: int, lead: float) -> tuple[float, float, float]:
+    """One tally's loss, slope and curvature."""
+    if tally[_GAMES, index] == 0:
+        return _of_margins(tally, index, lead)
+    probability, softplus = one_logistic(lead)
+    loss, slope, curvature = _of_results(tally, index, lead, probability, softplus)
+    if len(tally) == _MARGINS:
+        return loss, slope, curvature
+    more = _of_margins(tally, index, lead)
+    return loss + more[0], slope + more[1], curvature + more[2]
+
+
+@borrowing
+def score_all(tally: Matrix, count: int, leads: Floats, slope: Floats, curvature: Floats) -> float:
+    """The same for the first `count` tallies, in loops that vectorise. Returns the total loss."""
+    total, results = 0.0, 1.0
+    if len(tally) > _MARGINS:
+        results = 0.0
+        for index in range(count):
+            results += tally[_GAMES, index]
+    if results:
+        for index in range(count):
+            probability, softplus = logistic(leads[index])
+            part = _of_results(tally, index, leads[index], probability, softplus)
+            total, slope[index], curvature[index] = total + part[0], part[1], part[2]
+    else:
+        for index in range(count):
+            slope[index] = curvature[index] = 0.0
+    if len(tally) > _MARGINS:
+        for index in range(count):
+            part = _of_margins(tally, index, leads[index])
+            total += part[0]
+            slope[index] += part[1]
+            curvature[index] += part[2]
+    return total
+
+
+@inlined
+def _of_results(
+    tally: Matrix, index: int, lead: float, probability: float, softplus: float
+) -> tuple[float, float, float]:
+    games, wins = tally[_GAMES, index], tally[_WINS, index]
+    expected = games * probability
+    return games * softplus - wins * lead, expected - wins, expected * (1 - probability)
+
+
+@inlined
+def _of_margins(tally: Matrix, index: int, lead: float) -> tuple[float, float, float]:
+    count, total = tally[_MARGINS, index], tally[_SUM, index]
+    squares = tally[_SQUARES, index] + lead * (count * lead - 2 * total)
+    return 0.5 * _PRECISION * squares, _PRECISION * (count * lead - total), _PRECISION * count
