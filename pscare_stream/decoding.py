@@ -9,9 +9,8 @@ from pydantic_core import from_json
 
 from pscare_stream.errors import Cause, RejectedError
 from pscare_stream.events import CovariateUpdate, Event, Match, Void
+from pscare_stream.formats.records import Record as Record
 from pscare_stream.settings.model import Limits
-
-Record = dict[str, Any]
 
 
 def decode_event(

@@ -7,6 +7,10 @@ class UserError(Exception):
     """A command cannot go on. It prints the message, with no traceback, and exits non-zero."""
 
 
+class UnavailableError(UserError):
+    """A service that decoding needs cannot be reached. The same message is to be tried again."""
+
+
 class Cause(StrEnum):
     """Why an event was refused: the `cause` of a dead letter and of the rejects metric."""
 

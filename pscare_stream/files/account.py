@@ -1,10 +1,10 @@
 """The one line that says how a file was read."""
 
 from pscare_stream.events import Match
-from pscare_stream.files.table import Table
-from pscare_stream.files.text import Text
 from pscare_stream.files.tidying import Entry
-from pscare_stream.mapping.fields import FieldMapping
+from pscare_stream.formats.table import Table
+from pscare_stream.formats.text import Text
+from pscare_stream.settings.mapping import FieldMapping
 from pscare_stream.wording import count
 
 

@@ -8,11 +8,11 @@ from operator import eq
 
 from pscare_stream.errors import Cause, RejectedError
 from pscare_stream.files.layout.search import SAMPLE, Search
-from pscare_stream.files.table import Table
-from pscare_stream.mapping.fields import GROUP_FIELDS, PATH_FIELDS, FieldMapping
+from pscare_stream.formats.table import Table
 from pscare_stream.mapping.reshape import FieldError, vocabulary_of
 from pscare_stream.mapping.results import is_unplayed
 from pscare_stream.mapping.values import read_flag
+from pscare_stream.settings.mapping import GROUP_FIELDS, PATH_FIELDS, FieldMapping
 from pscare_stream.wording import some
 
 _COLUMNS_LISTED = 60

@@ -7,9 +7,9 @@ from functools import cache
 from typing import Any
 
 from pscare_stream.errors import UserError
-from pscare_stream.files.table import Table
+from pscare_stream.formats.table import Table
 from pscare_stream.mapping.dates import LAST_YEAR, THREE_NUMBERS, in_century, read_time
-from pscare_stream.mapping.fields import DateOrder
+from pscare_stream.settings.mapping import DateOrder
 
 _SHORT_YEAR = re.compile(r"[A-Za-z].*[-/ ](\d\d)$")
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from pscare_stream.errors import UserError
 from pscare_stream.files.numbers import decimal_mark
-from pscare_stream.files.table import Table, read_table
-from pscare_stream.files.text import read_text
-from pscare_stream.mapping.names import fold
+from pscare_stream.formats.table import Table, read_table
+from pscare_stream.formats.text import read_text
 from pscare_stream.mapping.values import read_number, readings
 from pscare_stream.monitor.blueprint import CovariateTable
+from pscare_stream.names import fold
 from pscare_stream.wording import count, some
 
 _log = logging.getLogger(__name__)

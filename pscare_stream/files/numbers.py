@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from pscare_stream.files.table import Table
-from pscare_stream.mapping.fields import DecimalMark
+from pscare_stream.formats.table import Table
 from pscare_stream.mapping.values import readings
+from pscare_stream.settings.mapping import DecimalMark
 
 
 def decimal_mark(values: Iterable[Any], table: Table, notes: list[str]) -> DecimalMark:

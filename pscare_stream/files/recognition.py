@@ -8,16 +8,16 @@ from pydantic import ValidationError
 from pscare_stream.decoding import Record
 from pscare_stream.errors import UserError
 from pscare_stream.files import advice
-from pscare_stream.files.json_records import is_json, read_json
 from pscare_stream.files.layout import result, sides
 from pscare_stream.files.layout.headings import Headings
 from pscare_stream.files.layout.search import Search
 from pscare_stream.files.numbers import decimal_mark
-from pscare_stream.files.table import Table, read_table
-from pscare_stream.files.text import Text
-from pscare_stream.mapping.fields import GROUP_FIELDS, PATH_FIELDS, FieldMapping
-from pscare_stream.mapping.names import squash
+from pscare_stream.formats.json_records import is_json, read_json
+from pscare_stream.formats.table import Table, read_table
+from pscare_stream.formats.text import Text
 from pscare_stream.mapping.reshape import DOCUMENTED_FIELDS
+from pscare_stream.names import squash
+from pscare_stream.settings.mapping import GROUP_FIELDS, PATH_FIELDS, FieldMapping
 from pscare_stream.wording import some
 
 _SIDES = {"item_a", "item_b", "home_item", "away_item", "loser"}

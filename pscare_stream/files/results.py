@@ -16,12 +16,12 @@ from pscare_stream.files import advice
 from pscare_stream.files.account import account_of
 from pscare_stream.files.calendar import time_reader
 from pscare_stream.files.recognition import Columns, recognise
-from pscare_stream.files.table import Table
-from pscare_stream.files.text import read_text
 from pscare_stream.files.tidying import Entry, in_date_order, unify_spellings
-from pscare_stream.mapping.fields import FieldMapping
+from pscare_stream.formats.table import Table
+from pscare_stream.formats.text import read_text
 from pscare_stream.mapping.reshape import Reshaper, UnplayedError
 from pscare_stream.mapping.values import find
+from pscare_stream.settings.mapping import FieldMapping
 from pscare_stream.settings.model import Limits
 from pscare_stream.wording import count
 

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from pscare_stream.events import CovariateUpdate, Event, Match
-from pscare_stream.mapping.names import fold
+from pscare_stream.names import fold
 from pscare_stream.wording import count, some
 
 _EARLIEST = datetime.min.replace(tzinfo=UTC)

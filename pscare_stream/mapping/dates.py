@@ -6,7 +6,7 @@ from typing import Any
 
 from dateutil import parser, tz
 
-from pscare_stream.mapping.fields import DateOrder
+from pscare_stream.settings.mapping import DateOrder
 
 LAST_YEAR = 2049
 """A two-digit year is taken to be this one or earlier, unless a file shows otherwise."""

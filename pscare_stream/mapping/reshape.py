@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 from pscare_stream.decoding import Record
 from pscare_stream.errors import Cause, RejectedError
 from pscare_stream.mapping.dates import read_clock, read_time
-from pscare_stream.mapping.fields import GROUP_FIELDS, FieldMapping
-from pscare_stream.mapping.names import fold, follow_aliases
 from pscare_stream.mapping.results import Vocabulary, is_unfinished, is_unplayed
 from pscare_stream.mapping.values import find, is_blank, read_flag, read_number
+from pscare_stream.names import fold, follow_aliases
+from pscare_stream.settings.mapping import GROUP_FIELDS, FieldMapping
 
 T = TypeVar("T")
 

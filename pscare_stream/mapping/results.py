@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from pscare_stream.mapping.names import fold, squash, words
 from pscare_stream.mapping.values import is_blank, readings
+from pscare_stream.names import fold, squash, words
 
 _DRAWS = ("draw", "drawn", "drew", "tie", "tied", "d", "x", "tiebothbad", "bothbad", "bothgood")
 _WINS = ("w", "win", "won", "true")

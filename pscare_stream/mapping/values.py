@@ -1,4 +1,4 @@
-"""Find a value in a record, and read it as a flag or a number."""
+"""Read a value as a flag or a number."""
 
 import math
 import re
@@ -6,8 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from pscare_stream.mapping.fields import DecimalMark
-from pscare_stream.mapping.names import fold
+from pscare_stream.formats.records import find as find
+from pscare_stream.names import fold
+from pscare_stream.settings.mapping import DecimalMark
 
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"}
 _FLAGS = {
@@ -25,22 +26,6 @@ _TO_PYTHON = {
     "point": str.maketrans("", "", "," + _SPACERS),
     "comma": str.maketrans(",", ".", "." + _SPACERS),
 }
-
-
-def find(record: Any, path: str) -> Any:
-    """Return the value at a key, or at a dotted path through objects and lists; else None."""
-    if path in record:
-        return record[path]
-    if "." not in path:
-        return None
-    for step in path.split("."):
-        if isinstance(record, dict):
-            record = record.get(step)
-        elif isinstance(record, list) and step.isdecimal() and int(step) < len(record):
-            record = record[int(step)]
-        else:
-            return None
-    return record
 
 
 def is_blank(value: Any) -> bool:

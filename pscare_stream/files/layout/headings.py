@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from pscare_stream.mapping.fields import SIDE_FIELDS
-from pscare_stream.mapping.names import squash
+from pscare_stream.names import squash
+from pscare_stream.settings.mapping import SIDE_FIELDS
 
 _ITEMS, _HOME_AWAY, _WINNER_LOSER = SIDE_FIELDS
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from pscare_stream.files.layout import headings as known
 from pscare_stream.files.layout.search import SAMPLE, Search
-from pscare_stream.mapping.fields import RESULT_FIELDS
-from pscare_stream.mapping.names import fold
 from pscare_stream.mapping.reshape import vocabulary_of
 from pscare_stream.mapping.results import is_unfinished, is_unplayed
 from pscare_stream.mapping.values import find, read_flag
+from pscare_stream.names import fold
+from pscare_stream.settings.mapping import RESULT_FIELDS
 
 _CODES = (
     {"1": 1.0, "2": 0.0, "x": 0.5},

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from pscare_stream.files.layout.headings import Headings, Markers
-from pscare_stream.files.table import Table
-from pscare_stream.mapping.fields import FieldMapping
+from pscare_stream.formats.table import Table
 from pscare_stream.mapping.results import is_unplayed
 from pscare_stream.mapping.values import read_number
+from pscare_stream.settings.mapping import FieldMapping
 
 SAMPLE = 500
 

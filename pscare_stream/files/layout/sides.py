@@ -7,9 +7,9 @@ from typing import Any
 from pscare_stream.files.layout import headings as known
 from pscare_stream.files.layout.search import Search
 from pscare_stream.mapping.dates import AmbiguousDateError, read_clock, read_time
-from pscare_stream.mapping.names import fold, words
 from pscare_stream.mapping.reshape import read_venue
 from pscare_stream.mapping.values import find, is_blank
+from pscare_stream.names import fold, words
 
 
 def find_sides(search: Search) -> bool:

@@ -87,7 +87,7 @@ def test_a_bad_row_stops_the_reading_unless_skipped(refusal, read, row, cause):
         (b"home,away,result\n", "no rows"),
         (b"home,away,result\nAnn,Bob,\n", "1 unplayed fixture"),
         (b"PK\x03\x04rest", "save the sheet as CSV"),
-        (gzip.compress(GOOD.encode())[:-9], "damaged gzip"),
+        (gzip.compress(GOOD.encode(), mtime=0)[:-9], "damaged gzip"),
         (GOOD.encode("utf-16")[:-1], "cannot decode"),
         (GOOD + '"Ann,Bob,1,0\nCat,Dan,1,0\n', "line 3: a quotation mark is not closed"),
         ('[{"home": "Ann",\n"away": ', "line 2: not JSON"),

@@ -9,10 +9,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from pscare_stream.decoding import Record
 from pscare_stream.errors import UserError
-from pscare_stream.files.text import Text
-from pscare_stream.mapping.values import find
+from pscare_stream.formats.records import Record, find
+from pscare_stream.formats.text import Text
 from pscare_stream.wording import count
 
 Row = tuple[int, list[str]]

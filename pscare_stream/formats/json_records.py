@@ -7,10 +7,10 @@ from typing import Any
 
 from pydantic_core import from_json
 
-from pscare_stream.decoding import Record
 from pscare_stream.errors import UserError
-from pscare_stream.files.table import Table
-from pscare_stream.files.text import Text
+from pscare_stream.formats.records import Record
+from pscare_stream.formats.table import Table
+from pscare_stream.formats.text import Text
 from pscare_stream.wording import some
 
 _COMMENT = re.compile(r"(?<![^\r\n])[ \t]*(//|#)[^\r\n]*")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pscare_stream.errors import UserError
-from pscare_stream.files.encodings import decode
+from pscare_stream.formats.encodings import decode
 
 STANDARD_INPUT = Path("-")
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from pscare_stream.errors import UserError
-from pscare_stream.files.table import read_table
-from pscare_stream.files.text import read_text
-from pscare_stream.mapping.names import fold, words
+from pscare_stream.formats.table import read_table
+from pscare_stream.formats.text import read_text
+from pscare_stream.names import fold, words
 
 _FORMER = {"former", "old", "from", "alias", "previous"}
 _CURRENT = {"current", "new", "to", "canonical", "name", "item", "team"}

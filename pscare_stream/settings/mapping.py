@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pscare_stream.mapping.names import follow_aliases
+from pscare_stream.names import follow_aliases
 from pscare_stream.settings.model import Section
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
@@ -16,7 +16,7 @@ RESULT_FIELDS = ("outcome", "score_a", "score_b", "winner")
 PATH_FIELDS = (
     *("item_a", "item_b", "home_item", "away_item", "winner", "loser"),
     *("outcome", "score_a", "score_b", "draw", "status", "home", "neutral", "venue"),
-    *("time", "time_of_day", "id", "stream", "void"),
+    *("time", "time_of_day", "id", "stream", "season", "void"),
 )
 GROUP_FIELDS = ("features", "covariates_a", "covariates_b")
 
@@ -30,7 +30,7 @@ def _is_outcome(value: float) -> float:
 def _from_file(aliases: Any) -> Any:
     if not isinstance(aliases, str | Path):
         return aliases
-    from pscare_stream.files.aliases import read_aliases
+    from pscare_stream.formats.aliases import read_aliases  # Most runs never need it.
 
     return read_aliases(Path(aliases))
 
@@ -60,6 +60,7 @@ class FieldMapping(Section):
     time_of_day: str | None = _path("The time, if it is apart from the date.")
     id: str | None = _path("The match's id.")
     stream: str | None = _path("The league.")
+    season: str | None = _path("The season. A new value is a break.")
     void: str | None = _path("True to withdraw the match that had this id.")
     features: dict[str, str] = Field({}, description="Where each per-match feature is.")
     covariates_a: dict[str, str] = Field({}, description="Where the first side's covariates are.")
