@@ -24,7 +24,7 @@ def run(config: Config = None) -> None:
 
     settings = load_settings(config)
     configure_logs(settings.log)
-    stop = _stop_on_signal()
+    stop = stop_on_signal()
 
     from pscare_stream.service.run import run_service
 
@@ -38,7 +38,7 @@ def run(config: Config = None) -> None:
         raise typer.Exit(1) from None
 
 
-def _stop_on_signal() -> threading.Event:
+def stop_on_signal() -> threading.Event:
     """The first SIGTERM or SIGINT asks for a clean stop. A second ends the process, also safely."""
     stop = threading.Event()
 
