@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from pscare_stream.errors import Cause, RejectedError
+from pscare_stream.statuses import phase_of
 
 DEFAULT_STREAM = "default"
 _DRAW_WORDS = {"draw", "tie"}
@@ -62,6 +63,10 @@ class Match(_Event):
     score_b: Number | None = None
     winner: Name | None = Field(None, description='One of the two items, "draw" or "tie".')
     home: Literal["a", "b"] | None = Field(None, description="Who is at home; null for neither.")
+    season: str | None = Field(None, description="Any label. A new one is a break in play.")
+    status: str | None = Field(
+        None, description="The feed's word for how far the match has got. Only a result counts."
+    )
     features: dict[str, Number] | None = Field(
         None, description="Declared per-match features, signed from item_a's side."
     )
@@ -74,12 +79,14 @@ class Match(_Event):
 
     @property
     def result(self) -> float:
-        """1, 0 or 0.5 from item_a's side, however the feed put it."""
+        """1, 0 or 0.5 from item_a's side, however the feed put it. Only if it is finished."""
         assert self.outcome is not None
         return self.outcome
 
     @model_validator(mode="after")
     def _settle_result(self) -> Self:
+        if self.status is not None and phase_of(self.status) != "finished":
+            return self  # There may be no result yet, and both sides may be "TBD".
         if self.item_a == self.item_b:
             raise RejectedError(Cause.SELF_MATCH, f"{self.item_a!r} cannot play itself")
         stated = self._stated_results()

@@ -1,7 +1,7 @@
 """What the service publishes and `replay --json` prints."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
@@ -57,6 +57,9 @@ class ChangeMessage(_Message):
     evidence: float = Field(description="Code length that the change saves, net of its own cost.")
     movers: list[Mover] = Field(description="The biggest movers, biggest first.")
     beta_shifts: list[BetaShift]
+    at_break: bool = Field(False, description="Whether it lies at a break in play.")
+    size: float | None = Field(None, description="How far a typical item moved, in logits.")
+    latest_time: datetime | None = Field(None, description="The latest event time seen.")
 
 
 class RankedItem(_Part):
@@ -88,6 +91,12 @@ class RankingMessage(_Fit, _Message):
     regime_start: int = Field(description="The optimum's last change point, or 0.")
     regime_start_time: datetime | None
     form_home_advantage: float = Field(description="The home edge to use with `form`.")
+    omitted: int = Field(0, description="How many items, all ranked lower, are not listed.")
+
+    def top(self, count: int) -> Self:
+        """The same ranking, listing only its best `count` items."""
+        omitted = self.omitted + max(len(self.items) - count, 0)
+        return self.model_copy(update={"items": self.items[:count], "omitted": omitted})
 
 
 class ItemShiftMessage(_Message):
@@ -117,7 +126,7 @@ class SummaryMessage(_Message):
     """The optimum at the end of a file. Only `replay` prints it."""
 
     type: Literal["summary"] = "summary"
-    criterion: Literal["mixture", "two-part"]
+    criterion: Literal["mixture", "sports", "two-part"]
     code_length: float
     change_points: list[int]
     item_count: int

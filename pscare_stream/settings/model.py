@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+Criterion = Literal["mixture", "sports", "two-part"]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 PriorSd = Annotated[float, Field(ge=1e-3, le=100)]
 
@@ -31,7 +32,7 @@ class ItemCovariateSettings(Section):
 class ModelSettings(Section):
     """The model. Stored state is valid only under the values it was computed with."""
 
-    criterion: Literal["mixture", "two-part"] = "mixture"
+    criterion: Criterion = "mixture"
     horizon: int = Field(100_000, ge=1, description="H: each change costs ln H.")
     min_segment: int = Field(30, ge=1, description="The shortest regime, in events.")
     home_advantage: bool = Field(True, description="Whether `home` is used.")
@@ -54,7 +55,7 @@ class ModelSettings(Section):
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if self.criterion == "two-part" and (self.features or self.item_covariates):
-            raise ValueError("features and item_covariates need criterion = 'mixture'")
+            raise ValueError("features and item_covariates need criterion = 'mixture' or 'sports'")
         if twice := sorted(self.features.keys() & self.item_covariates.keys()):
             raise ValueError(f"{twice[0]!r} is both a feature and an item covariate")
         if self.candidate_budget < 4 * (self.correction_window + self.min_segment):
@@ -72,6 +73,18 @@ class AlertSettings(Section):
     item_shifts: bool = Field(True, description="Whether to publish `item_shift` alerts.")
     games_per_false_shift: int = Field(
         1_000, ge=50, description="At most one false `item_shift` in this many of an item's games."
+    )
+
+
+class RankingSettings(Section):
+    """How much of the ranking the service publishes. These may change between restarts."""
+
+    top: int = Field(500, ge=1, description="How many items a published ranking lists.")
+    interval_seconds: float | None = Field(
+        None,
+        ge=0,
+        allow_inf_nan=False,
+        description="The least time between a stream's rankings. By default it follows the size.",
     )
 
 
