@@ -15,10 +15,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
 
 Floats = NDArray[np.float64]
 
 MAX_DRAW_RATE = 0.5
+
+_MARGIN_SD = 12.0  # in points, about basketball's
 
 _TOWNS = (
     "Alderwick Brackmoor Cindervale Dunharbor Eastmere Fernhollow Glenmarsh Highcairn Ironford "
@@ -52,6 +55,8 @@ class League:
     games: list[Game]
     feature: list[float] | None
     """Each game's value of the per-match feature, if there is one."""
+    points: list[tuple[int, int]] | None = None
+    """What each game's two sides scored, if it was played `with_points`."""
 
 
 def dplr_scores(items: int, changes: int = 3) -> Floats:
@@ -106,6 +111,7 @@ def play(
     draw_rate: float = 0.0,
     home_advantage: float | None = None,
     feature_effects: Sequence[float] | None = None,
+    with_points: bool = False,
 ) -> League:
     """Pair items at random and draw results whose mean is the Bradley-Terry probability.
 
@@ -117,6 +123,7 @@ def play(
         draw_rate: The chance of a draw between equals. It falls as the gap grows.
         home_advantage: In logits. If given, item a is always at home.
         feature_effects: For each regime, the logits per unit of a standard normal feature.
+        with_points: Also give each game a score line. The games are the same either way.
     """
     table = np.atleast_2d(np.asarray(scores, dtype=np.float64))
     regimes, items = table.shape
@@ -136,7 +143,8 @@ def play(
     if feature_effects is not None:
         feature = random.normal(size=len(regime)).round(2)
         lead += np.asarray(feature_effects)[regime] * feature
-    outcomes = _outcomes(lead, draw_rate, random)
+    mean, luck = (1 + np.tanh(lead / 2)) / 2, random.random(len(lead))
+    outcomes = _outcomes(mean, luck, draw_rate)
 
     names = team_names(items)
     home: Literal["a"] | None = None if home_advantage is None else "a"
@@ -147,6 +155,7 @@ def play(
         change_points=np.cumsum(lengths)[:-1].tolist(),
         games=[Game(names[i], names[j], outcome, home) for i, j, outcome in results],
         feature=None if feature is None else feature.tolist(),
+        points=_points(mean, luck, outcomes, draw_rate, random) if with_points else None,
     )
 
 
@@ -173,9 +182,22 @@ def _pairings(
     return a, b
 
 
-def _outcomes(lead: Floats, draw_rate: float, random: np.random.Generator) -> Floats:
+def _outcomes(mean: Floats, luck: Floats, draw_rate: float) -> Floats:
     """A draw takes its chance equally from a win and a loss, which keeps the mean."""
-    mean = (1 + np.tanh(lead / 2)) / 2
     draw = draw_rate * 4 * mean * (1 - mean)
-    luck = random.random(len(lead))
     return np.select([luck < mean - draw / 2, luck < mean + draw / 2], [1.0, 0.5], 0.0)
+
+
+def _points(
+    mean: Floats, luck: Floats, outcomes: Floats, draw_rate: float, random: np.random.Generator
+) -> list[tuple[int, int]]:
+    """Read the luck that decided each game as a normal margin, which then has the result's sign.
+
+    Where draws are common, points are few: equals draw when their margin rounds to zero.
+    """
+    spread = 0.5 / max(float(ndtri((1 + draw_rate) / 2)), 0.5 / _MARGIN_SD)
+    expected, noise = ndtri(np.clip([mean, luck], 1e-9, 1 - 1e-9))
+    margin = np.maximum(1, np.rint(spread * np.abs(expected - noise)))
+    losers = random.poisson(spread**2 / 2, len(mean))
+    a, b = ((losers + margin * (outcomes == won)).astype(int).tolist() for won in (1, 0))
+    return list(zip(a, b, strict=True))

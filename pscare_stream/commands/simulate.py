@@ -4,6 +4,7 @@ import json
 import math
 import sys
 from collections.abc import Iterable
+from datetime import timedelta
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,6 +17,7 @@ from pscare_stream.events import DEFAULT_STREAM, encode_event
 
 if TYPE_CHECKING:
     from pscare_core.simulation import League
+    from pscare_stream.simulated import Seasons
 
 _MAX_EVENTS = 10_000_000
 _MAX_SCORES = 10_000_000
@@ -69,6 +71,11 @@ def simulate(
     lopsided: Annotated[
         bool, Option("--lopsided", help="Let a few items play most of the matches.")
     ] = False,
+    scores: Annotated[bool, Option(help="Give each match a score as well as an outcome.")] = True,
+    season_length: Annotated[
+        int, Option(min=0, help="Matches in a season; 0 names no seasons.")
+    ] = 400,
+    break_days: Annotated[int, Option(min=0, max=3650, help="The pause between seasons.")] = 0,
     seed: Annotated[int, Option(min=0, help="The same seed gives the same league.")] = 1,
     stream: Annotated[
         str, Option(callback=_stream_name, help="The stream that the events name.")
@@ -82,35 +89,43 @@ def simulate(
 ) -> None:
     """Write a league with known changes as JSON Lines."""
     from pscare_core.simulation import play, random_scores, shifts_in_turn
-    from pscare_stream.simulated import league_events
+    from pscare_stream.simulated import Seasons, league_events, time_of
 
     _check_size(items, changes + 1, regime_length)
     if output and truth and output.resolve() == truth.resolve():
         raise UserError("--output and --truth name the same file")
+    if break_days and not season_length:
+        raise UserError("--break-days needs seasons: raise --season-length")
+    seasons = Seasons(season_length, timedelta(days=break_days)) if season_length else None
+    try:
+        time_of((changes + 1) * regime_length, seasons)
+    except OverflowError:
+        raise UserError("that runs past the year 9999: lower --break-days") from None
 
-    scores = random_scores(items, changes if kind is Kind.LEAGUE else 0, spread=spread, seed=seed)
+    table = random_scores(items, changes if kind is Kind.LEAGUE else 0, spread=spread, seed=seed)
     effects = None
     if kind is Kind.ITEM:
-        scores = shifts_in_turn(scores[0], changes, _ITEM_SHIFT)
+        table = shifts_in_turn(table[0], changes, _ITEM_SHIFT)
     elif kind is Kind.FEATURE:
-        scores = scores.repeat(changes + 1, axis=0)
+        table = table.repeat(changes + 1, axis=0)
         effects = [_FEATURE_EFFECT * (-1) ** regime for regime in range(changes + 1)]
     league = play(
-        scores,
+        table,
         regime_length,
         seed=seed,
         lopsided=lopsided,
         draw_rate=draw_rate,
         home_advantage=home_advantage,
         feature_effects=effects,
+        with_points=scores,
     )
 
     if truth:
         _write(truth, [json.dumps(_truth(league, effects)).encode()])
     # The seed is part of each id, or a second league on one stream would read as corrections.
-    events = league_events(league, stream, id_prefix=f"sim{seed}-")
+    events = league_events(league, stream, id_prefix=f"sim{seed}-", seasons=seasons)
     _write(None if output == Path("-") else output, map(encode_event, events))
-    print(*_describe(league, kind), sep="\n", file=sys.stderr)
+    print(*_describe(league, kind, seasons), sep="\n", file=sys.stderr)
 
 
 def _check_size(items: int, regimes: int, regime_length: int) -> None:
@@ -141,8 +156,8 @@ def _truth(league: "League", effects: list[float] | None) -> dict[str, object]:
     }
 
 
-def _describe(league: "League", kind: Kind) -> list[str]:
-    from pscare_stream.simulated import FEATURE, INTERVAL, START
+def _describe(league: "League", kind: Kind, seasons: "Seasons | None") -> list[str]:
+    from pscare_stream.simulated import FEATURE, time_of
 
     lines = [f"{len(league.games):,} matches among {len(league.items):,} items."]
     for regime, index in enumerate(league.change_points):
@@ -154,9 +169,11 @@ def _describe(league: "League", kind: Kind) -> list[str]:
             Kind.ITEM: biggest,
             Kind.FEATURE: f"the effect of {FEATURE!r} changes sign",
         }[kind]
-        lines.append(f"True change at index {index} ({START + index * INTERVAL:%Y-%m-%d}): {what}")
+        lines.append(f"True change at index {index} ({time_of(index, seasons):%Y-%m-%d}): {what}")
     if not league.change_points:
         lines.append("Nothing changes.")
+    if league.points or seasons:
+        lines.append("To use the scores and seasons, replay it with --criterion sports.")
     if kind is Kind.FEATURE:
         lines.append(f"To use the feature, put [model.features.{FEATURE}] in the settings file.")
     return lines

@@ -109,3 +109,19 @@ def test_names_never_repeat():
 def test_impossible_leagues_are_refused(scores, options, cause):
     with pytest.raises(ValueError, match=cause):
         play(scores, 10, seed=1, **options)
+
+
+@pytest.mark.parametrize("draw_rate", [0, 0.25, 0.5])
+def test_points_agree_with_the_outcomes_and_change_no_game(draw_rate):
+    options = {"seed": 1, "draw_rate": draw_rate, "feature_effects": [0.5]}
+    league = play([-30, -1, 0, 1, 30], 2_000, with_points=True, **options)
+    assert league.games == play([-30, -1, 0, 1, 30], 2_000, **options).games
+    assert [(np.sign(a - b) + 1) / 2 for a, b in league.points] == [g.outcome for g in league.games]
+    assert np.min(league.points) >= 0
+
+
+def test_a_margin_is_the_lead_in_logits_plus_noise():
+    league = play([1, 0], 20_000, seed=1, with_points=True)
+    sides = [1 if game.item_a == league.items[0] else -1 for game in league.games]
+    margins = -np.diff(league.points).ravel() * sides
+    assert 1.6 * margins.mean() / margins.std() == pytest.approx(1, abs=0.05)

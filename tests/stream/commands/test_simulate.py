@@ -81,3 +81,27 @@ def test_other_mistakes_are_the_users_to_fix(tmp_path):
     ]:
         error = simulate(*arguments).exception
         assert isinstance(error, UserError) and cause in str(error)
+
+
+def test_scores_and_seasons_add_to_the_same_matches():
+    full, bare = matches(simulate()), matches(simulate("--no-scores", "--season-length", 0))
+    added = {"score_a": None, "score_b": None, "season": None}
+    assert [event.model_copy(update=added) for event in full] == bare
+    assert all(event.score_a != event.score_b for event in full)
+    assert [event.season for event in full[399:401]] == ["1", "2"]
+
+
+def test_a_break_pauses_the_calendar():
+    result = simulate(
+        "--changes", 1, "--regime-length", 60, "--season-length=50", "--break-days=90"
+    )
+    events = matches(result)
+    gaps = np.diff([event.time for event in events])
+    assert {index + 1: gap.days for index, gap in enumerate(gaps) if gap.days} == {50: 90, 100: 90}
+    assert f"index 60 ({events[60].time:%Y-%m-%d})" in result.stderr
+
+
+@pytest.mark.parametrize(("length", "cause"), [(0, "needs seasons"), (1, "year 9999")])
+def test_an_impossible_calendar_is_refused(length, cause):
+    error = simulate("--season-length", length, "--break-days", 3000).exception
+    assert isinstance(error, UserError) and cause in str(error)
