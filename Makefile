@@ -2,6 +2,7 @@
 #
 #   make demo      a simulated live league through the whole service (ARGS=--keep-running)
 #   make test      every test (ARGS="-k replay")
+#   make chaos     200 faults on three brokers, in about half an hour
 #   make lint      ruff, mypy and the layers of imports
 #   make accuracy  write docs/accuracy.md
 #   make speed     write docs/speed.md
@@ -16,7 +17,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 DATA := $(if $(PSCARE_DATA),--data "$(PSCARE_DATA)")
 
-.PHONY: demo test lint accuracy speed lock
+.PHONY: demo test chaos lint accuracy speed lock
 
 demo: .venv/has-product
 	@$(BIN)/pscare-stream demo $(ARGS)
@@ -24,9 +25,13 @@ demo: .venv/has-product
 test: .venv/has-tools
 	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile $(ARGS)
 
+chaos: .venv/has-tools
+	$(BIN)/python -m tests.stream.kafka.chaos $(ARGS)
+
 lint: .venv/has-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 accuracy: .venv/has-tools

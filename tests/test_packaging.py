@@ -79,3 +79,11 @@ def test_the_lock_pins_every_declared_dependency_and_names_no_place():
         version = pinned.get(canonicalize_name(wanted.name))
         assert version and version in wanted.specifier, f"{wanted} is not locked: run `make lock`"
     assert "/" not in LOCK.read_text()
+
+
+def test_the_dev_extra_brings_every_extra_of_the_product():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
+        "optional-dependencies"
+    ]
+    names = {extra: {Requirement(line).name for line in lines} for extra, lines in extras.items()}
+    assert {extra for extra in names if not names[extra] <= names["dev"]} == {"bench"}

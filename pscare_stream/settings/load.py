@@ -13,8 +13,14 @@ from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 
 from pscare_stream.errors import UserError
 from pscare_stream.events import Name
-from pscare_stream.mapping import FieldMapping
-from pscare_stream.settings.model import AlertSettings, Limits, ModelSettings, Section
+from pscare_stream.settings.mapping import FieldMapping
+from pscare_stream.settings.model import (
+    AlertSettings,
+    Limits,
+    ModelSettings,
+    RankingSettings,
+    Section,
+)
 from pscare_stream.settings.service import HttpSettings, KafkaSettings, LogSettings
 
 Table = dict[str, Any]
@@ -26,6 +32,7 @@ class StreamSettings(Section):
 
     model: ModelSettings = ModelSettings()
     alerts: AlertSettings = AlertSettings()
+    rankings: RankingSettings = RankingSettings()
 
 
 class Settings(Section):
@@ -36,6 +43,7 @@ class Settings(Section):
     log: LogSettings = LogSettings()
     model: ModelSettings = ModelSettings()
     alerts: AlertSettings = AlertSettings()
+    rankings: RankingSettings = RankingSettings()
     limits: Limits = Limits()
     mapping: FieldMapping = FieldMapping()
     streams: dict[Name, StreamSettings] = Field({})
