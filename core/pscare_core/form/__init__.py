@@ -1,6 +1,10 @@
 """How strong each item is now, and whether one of them has just surged or collapsed."""
 
-from pscare_core.form.rating import Form
+from pscare_core.form.calendar import Calendar
+from pscare_core.form.draws import Chances
+from pscare_core.form.margins import NOISE
+from pscare_core.form.rating import Form, Reading
 from pscare_core.form.shifts import Shift, ShiftDetector
+from pscare_core.form.undo import Undoable
 
-__all__ = ["Form", "Shift", "ShiftDetector"]
+__all__ = ["NOISE", "Calendar", "Chances", "Form", "Reading", "Shift", "ShiftDetector", "Undoable"]

@@ -3,6 +3,7 @@
 import math
 from typing import Literal
 
+from pscare_core.form.margins import NOISE
 from pscare_core.jit import inlined
 
 Home = Literal["a", "b"] | None
@@ -15,12 +16,14 @@ HOME_DRIFT = 1e-6
 """The variance that the home edge gains with each match that has a home side."""
 
 
-def check_match(a: str, b: str, outcome: float) -> None:
+def check_match(a: str, b: str, outcome: float, margin: float | None = None) -> None:
     """Raise `ValueError` for a match that would spoil the beliefs."""
     if a == b:
         raise ValueError(f"{a!r} cannot play itself")
     if outcome not in (1.0, 0.0, 0.5):
         raise ValueError(f"outcome must be 1, 0 or 0.5, not {outcome!r}")
+    if margin is not None and not math.isfinite(margin):
+        raise ValueError(f"margin must be a finite number, not {margin!r}")
 
 
 def home_sign(home: Home) -> float:
@@ -42,15 +45,15 @@ def forecast(lead: float, variance: float) -> tuple[float, float]:
 
 @inlined
 def learn(
-    mean: float, variance: float, factor: float, outcome: float, chance: float, damping: float
+    mean: float, variance: float, factor: float, slope: float, curvature: float
 ) -> tuple[float, float]:
-    """Return the posterior mean and variance of a term that a `forecast` took `factor` times.
+    """Return the posterior mean and variance of a term that a lead took `factor` times.
 
-    They follow from the first two derivatives of the result's log likelihood. The variance stays
-    positive, since factor² · variance · damping² ≤ 8/π and chance · (1 − chance) ≤ 1/4.
+    They follow from the two derivatives that `weigh` gives. The variance stays positive, since
+    the curvature is less than 1 over the lead's variance.
     """
-    gain = factor * variance * damping
-    return mean + gain * (outcome - chance), variance - gain * gain * chance * (1 - chance)
+    gain = factor * variance
+    return mean + gain * slope, variance - gain * gain * curvature
 
 
 @inlined
@@ -59,3 +62,22 @@ def likelihood(outcome: float, chance: float) -> float:
     if outcome == 0.5:
         return math.sqrt(chance * (1 - chance))
     return chance if outcome == 1 else 1 - chance
+
+
+@inlined
+def weigh(lead: float, variance: float, outcome: float, shown: float) -> tuple[float, float, float]:
+    """Return a match's likelihood under N(lead, variance), and its log's slope and curvature.
+
+    `shown` is the lead that the margin showed. If it is NaN, the result alone counts.
+    """
+    if math.isnan(shown):
+        chance, damping = forecast(lead, variance)
+        curvature = damping * damping * chance * (1 - chance)
+        return likelihood(outcome, chance), damping * (outcome - chance), curvature
+    precision = 1 / (variance + NOISE**2)
+    slope = (shown - lead) * precision
+    return (
+        math.sqrt(precision) * math.exp(-min(slope * (shown - lead) / 2, 200.0)),
+        slope,
+        precision,
+    )

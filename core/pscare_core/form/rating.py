@@ -1,61 +1,38 @@
-"""Current form: a bank of Kalman filters, weighted by how well each has been forecasting.
-
-Each filter takes strengths to wander around zero with a certain spread, and to forget their past
-at a certain pace, by the calendar or by matches played. The feed decides which is right.
-"""
+"""Current form: how strong each item is now, and who is likely to win next."""
 
 import math
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from pscare_core.form.belief import (
-    HOME_DRIFT,
-    HOME_VARIANCE,
-    Home,
-    check_match,
-    forecast,
-    home_sign,
-    learn,
-    likelihood,
-)
+from pscare_core.form import filters
+from pscare_core.form.belief import Home, check_match, home_sign
+from pscare_core.form.calendar import WILD, Calendar
+from pscare_core.form.draws import Chances, new_tally, three_ways
+from pscare_core.form.margins import new_scale
 from pscare_core.form.table import NEWCOMER, Floats, ItemTable
-from pscare_core.jit import compiled, inlined, internal
 
-_YEAR = 365.25 * 86_400
 
-# A filter's spread in logits, then the variance that a strength gains in a year and in a match.
-_FILTERS = (
-    (0.25, 0.0, 0.0),
-    (0.7, 0.03, 0.0),
-    (0.7, 0.3, 0.0),
-    (0.7, 0.0, 0.003),
-    (0.7, 0.0, 0.03),
-    (2.0, 0.03, 0.0),
-    (2.0, 0.3, 0.0),
-    (2.0, 0.0, 0.003),
-    (2.0, 0.0, 0.03),
-)
-_SWITCH_RATE = 1e-4
-"""The chance, at each match, that another filter has become the right one."""
+class Reading(NamedTuple):
+    """What `Form` made of a match, from that match and earlier ones alone."""
 
-_DEBUT_VARIANCE = 0.5**2
-"""Of the debut gap, by which newcomers as a class are stronger than the rest, or weaker."""
-_DEBUT_MATCHES = 10
-"""An item has lost half of the debut gap after this many matches."""
-
-# The columns of the bank, which has a row for each filter: its settings, then what it learns.
-_SPREAD_SQUARED, _FADE_PER_SECOND, _KEPT_PER_MATCH = range(3)
-_WEIGHT, _EDGE, _EDGE_VARIANCE, _GAP, _GAP_VARIANCE = range(3, 8)
-# An item's row ends with a mean and a variance for each filter.
-_LAST_PLAYED, _MATCHES, _BELIEFS = range(3)
+    chance: float
+    """The `probability` that it had."""
+    lead: float | None
+    """The lead that its margin showed: the true one, in logits, plus noise of sd `NOISE`."""
+    time: float | None
+    """Its own, or that of the match before if it had none or a wild one."""
+    after_break: bool
+    carried: Floats | None
+    """After a break, the strengths just before it, for the first so many of `Form.items`."""
 
 
 class Form:
     """Ratings that follow each item's strength, and the forecasts that come from them.
 
-    Times are POSIX seconds. Where none is given, that of the last match stands in.
+    Times are POSIX seconds. Where none is given, that of the last match stands in. With `sports`,
+    margins count too, and strengths may jump over a break.
 
     >>> form = Form()
     >>> form.update("Otters", "Comets", 1.0)
@@ -64,43 +41,112 @@ class Form:
     True
     """
 
-    __slots__ = ("_bank", "_now", "_table")
+    __slots__ = ("_bank", "_breaks", "_calendar", "_scale", "_sports", "_table", "_tally")
 
-    def __init__(self) -> None:
-        self._bank = np.array([_new_filter(*settings) for settings in _FILTERS])
-        beliefs = [(0.0, variance) for variance in self._bank[:, _SPREAD_SQUARED]]
-        self._table = ItemTable(np.append([math.nan, 0], beliefs))
-        self._now = math.nan
+    def __init__(self, *, sports: bool = False) -> None:
+        self._sports, self._bank = sports, filters.new_bank(sports)
+        self._table = ItemTable(filters.newcomer(self._bank))
+        self._calendar, self._breaks = Calendar(), 0.0
+        self._scale, self._tally = new_scale(), new_tally()
 
     def __contains__(self, item: str) -> bool:
         return item in self._table.rows
 
     def update(
-        self, a: str, b: str, outcome: float, home: Home = None, time: float | None = None
+        self,
+        a: str,
+        b: str,
+        outcome: float,
+        home: Home = None,
+        time: float | None = None,
+        *,
+        margin: float | None = None,
+        season: str | None = None,
     ) -> float:
         """Learn from a result (1, 0 or 0.5 for `a`), and return the `probability` it had."""
-        check_match(a, b, outcome)
-        sign, table = home_sign(home), self._table
+        return self.observe(a, b, outcome, home, time, margin, season).chance
+
+    def observe(
+        self,
+        a: str,
+        b: str,
+        outcome: float,
+        home: Home = None,
+        time: float | None = None,
+        margin: float | None = None,
+        season: str | None = None,
+    ) -> Reading:
+        """Like `update`, but return all that was read. `margin` is a's score less b's."""
+        if not self._sports:
+            margin = season = None
+        check_match(a, b, outcome, margin)
+        sign, table, calendar = home_sign(home), self._table, self._calendar
+        before, carried = self._clock(), None
+        if calendar.advance(None if time is None else float(time), season) and self._sports:
+            carried = self._rate(1, len(table.rows), before)[0]
+            self._breaks += 1
         row_a, row_b = table.admit(a), table.admit(b)
-        if time is not None:
-            self._now = float(time)
-        return _update(self._bank, table.values, row_a, row_b, float(outcome), sign, self._now)
+        chance, lead = filters.play(
+            self._bank,
+            table.values,
+            self._scale,
+            self._tally,
+            row_a,
+            row_b,
+            float(outcome),
+            math.nan if margin is None else float(margin),
+            sign,
+            self._clock(),
+            self._breaks,
+        )
+        shown = None if math.isnan(lead) else lead
+        return Reading(chance, shown, calendar.time, carried is not None, carried)
 
     def probability(self, a: str, b: str, home: Home = None, time: float | None = None) -> float:
         """Return the chance that `a` beats `b`, a draw counting half. Either may be a newcomer."""
-        rows, now = self._table.rows, self._now if time is None else float(time)
+        rows = self._table.rows
+        now = self._clock() if time is None else time - self._calendar.error, self._breaks
         row_a, row_b = rows.get(a, NEWCOMER), rows.get(b, NEWCOMER)
-        return _probability(self._bank, self._table.values, row_a, row_b, home_sign(home), now)
+        return filters.predict(self._bank, self._table.values, row_a, row_b, home_sign(home), now)
+
+    def chances(self, a: str, b: str, home: Home = None, time: float | None = None) -> Chances:
+        """Split `probability` into a win for `a`, a draw, and a win for `b`."""
+        return three_ways(self._tally, self.probability(a, b, home, time))
 
     def rating(self, item: str) -> tuple[float, float]:
         """Return the item's strength in logits and its standard error, or raise `KeyError`."""
-        mean, variance = _rating(self._bank, self._table.values, self._table.rows[item], self._now)
-        return mean, math.sqrt(variance)
+        means, errors = self._rate(self._table.rows[item], 1, self._clock())
+        return means.item(), errors.item()
+
+    def ratings(self) -> tuple[Floats, Floats]:
+        """Return the strengths and the standard errors of all `items`."""
+        return self._rate(1, len(self._table.rows), self._clock())
+
+    @property
+    def items(self) -> list[str]:
+        """In order of appearance."""
+        return list(self._table.rows)
 
     @property
     def home_advantage(self) -> float:
         """In logits; 0 until somebody has played at home."""
-        return math.fsum(self._bank[:, _WEIGHT] * self._bank[:, _EDGE])
+        return filters.home_edge(self._bank)
+
+    @property
+    def latest_time(self) -> float | None:
+        """The latest time of a match, wild dates apart."""
+        return self._calendar.latest
+
+    def memento(self, a: str, b: str) -> tuple[Any, ...]:
+        """Return all that a match between these two could alter."""
+        arrays = self._bank.copy(), self._scale.copy(), self._tally.copy()
+        return arrays, self._breaks, self._calendar.state(), self._table.memento(a, b)
+
+    def undo(self, memento: tuple[Any, ...]) -> None:
+        """Take back the last match, given the `memento` from just before it."""
+        (self._bank[:], self._scale[:], self._tally[:]), self._breaks, calendar, rows = memento
+        self._calendar = Calendar.from_state(calendar)
+        self._table.undo(rows)
 
     def copy(self) -> Self:
         """Return a form that goes on independently."""
@@ -108,102 +154,53 @@ class Form:
 
     def state(self) -> dict[str, Any]:
         """Return everything, as data that `pages.encode_page` takes."""
-        now = None if math.isnan(self._now) else self._now
-        return {"bank": self._bank.copy(), "now": now, **self._table.state()}
+        return {
+            "sports": self._sports,
+            "bank": self._bank.copy(),
+            "scale": self._scale.copy(),
+            "tally": self._tally.copy(),
+            "calendar": self._calendar.state(),
+            "breaks": self._breaks,
+            **self._table.state(),
+        }
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
         """Undo `state`, to the bit."""
+        if "calendar" not in state:
+            state = {**cls().state(), **_from_format_1(state)}
         form = cls.__new__(cls)
-        form._bank = np.array(state["bank"])
+        form._sports, form._breaks = state["sports"], state["breaks"]
+        form._bank, form._scale, form._tally = (
+            np.array(state[name]) for name in ("bank", "scale", "tally")
+        )
+        form._calendar = Calendar.from_state(state["calendar"])
         form._table = ItemTable.from_state(state)
-        form._now = math.nan if state["now"] is None else state["now"]
         return form
 
+    def _clock(self) -> float:
+        """The time by which ratings age. Under `sports`, a late match does not turn it back."""
+        calendar = self._calendar
+        time = calendar.latest if self._sports else calendar.time
+        return math.nan if time is None else time - calendar.error
 
-def _new_filter(spread: float, drift_per_year: float, drift_per_match: float) -> list[float]:
-    """A strength that fades at rate r gains variance at rate 2 · r · spread²."""
-    fade_per_drift = 1 / (2 * spread**2)
-    fade_per_second = fade_per_drift * drift_per_year / _YEAR
-    kept_per_match = math.exp(-fade_per_drift * drift_per_match)
-    priors = [1 / len(_FILTERS), 0.0, HOME_VARIANCE, 0.0, _DEBUT_VARIANCE]
-    return [spread**2, fade_per_second, kept_per_match, *priors]
-
-
-@inlined
-def _belief(bank: Floats, items: Floats, k: int, row: int, now: float) -> tuple[float, float]:
-    """Return filter k's mean and variance for an item's next match, if it is played `now`."""
-    kept = bank[k, _KEPT_PER_MATCH]
-    fade = bank[k, _FADE_PER_SECOND] * (now - items[row, _LAST_PLAYED])
-    if fade > 0:  # Not for a late match, nor where either time is unknown (NaN).
-        kept *= math.exp(-fade)
-    ceiling, slot = bank[k, _SPREAD_SQUARED], _BELIEFS + 2 * k
-    return kept * items[row, slot], ceiling + kept * kept * (items[row, slot + 1] - ceiling)
+    def _rate(self, first: int, count: int, time: float) -> tuple[Floats, Floats]:
+        rows = self._table.values[first : first + count]
+        means, errors = np.empty(count), np.empty(count)
+        filters.rate(self._bank, rows, (time, self._breaks), means, errors)
+        return means, errors
 
 
-@inlined
-def _novelty(items: Floats, row: int) -> float:
-    """The share of the debut gap that an item still has."""
-    return float(_DEBUT_MATCHES / (_DEBUT_MATCHES + items[row, _MATCHES]))
-
-
-@compiled
-def _rating(bank: Floats, items: Floats, row: int, now: float) -> tuple[float, float]:
-    """Return the mean and variance of the filters' weighted beliefs about an item."""
-    first = second = 0.0
-    for k in range(len(bank)):
-        mean, variance = _belief(bank, items, k, row, now)
-        mean += _novelty(items, row) * bank[k, _GAP]
-        first += bank[k, _WEIGHT] * mean
-        second += bank[k, _WEIGHT] * (variance + mean * mean)
-    return first, second - first * first
-
-
-@compiled
-def _probability(bank: Floats, items: Floats, a: int, b: int, home: float, now: float) -> float:
-    """Forecast from the published ratings alone, so that their readers can do the same."""
-    mean_a, variance_a = _rating(bank, items, a, now)
-    mean_b, variance_b = _rating(bank, items, b, now)
-    lead = mean_a - mean_b
-    for k in range(len(bank)):
-        lead += home * bank[k, _WEIGHT] * bank[k, _EDGE]
-    return forecast(lead, variance_a + variance_b)[0]
-
-
-@compiled
-def _update(
-    bank: Floats, items: Floats, a: int, b: int, outcome: float, home: float, now: float
-) -> float:
-    beforehand = _probability(bank, items, a, b, home, now)
-    total = 0.0
-    for k in range(len(bank)):
-        bank[k, _WEIGHT] *= _update_filter(bank, items, k, a, b, outcome, home, now)
-        total += bank[k, _WEIGHT]
-    for k in range(len(bank)):
-        bank[k, _WEIGHT] = (1 - _SWITCH_RATE) * bank[k, _WEIGHT] / total + _SWITCH_RATE / len(bank)
-    for row in (a, b):
-        items[row, _LAST_PLAYED] = now
-        items[row, _MATCHES] += 1
-    return beforehand
-
-
-@internal
-def _update_filter(
-    bank: Floats, items: Floats, k: int, a: int, b: int, outcome: float, home: float, now: float
-) -> float:
-    """Move filter k past a match, and return the likelihood that it gave the result."""
-    mean_a, variance_a = _belief(bank, items, k, a, now)
-    mean_b, variance_b = _belief(bank, items, k, b, now)
-    edge, edge_variance = bank[k, _EDGE], bank[k, _EDGE_VARIANCE] + abs(home) * HOME_DRIFT
-    gap, gap_variance = bank[k, _GAP], bank[k, _GAP_VARIANCE]
-    newer = _novelty(items, a) - _novelty(items, b)
-    chance, damping = forecast(
-        mean_a - mean_b + home * edge + newer * gap,
-        variance_a + variance_b + home**2 * edge_variance + newer**2 * gap_variance,
-    )
-    result, slot = (outcome, chance, damping), _BELIEFS + 2 * k
-    items[a, slot], items[a, slot + 1] = learn(mean_a, variance_a, 1.0, *result)
-    items[b, slot], items[b, slot + 1] = learn(mean_b, variance_b, -1.0, *result)
-    bank[k, _EDGE], bank[k, _EDGE_VARIANCE] = learn(edge, edge_variance, home, *result)
-    bank[k, _GAP], bank[k, _GAP_VARIANCE] = learn(gap, gap_variance, newer, *result)
-    return likelihood(outcome, chance)
+def _from_format_1(state: Mapping[str, Any]) -> dict[str, Any]:
+    """Format 1 believed every date. One that only a single match's items are near is wild."""
+    bank, values = filters.with_breaks(state["bank"], state["values"])
+    played, now = values[:, filters.LAST_PLAYED], state["now"]
+    times = np.sort(played[np.isfinite(played)])
+    near = times.searchsorted(played + WILD, "right") - times.searchsorted(played - WILD)
+    latest = now
+    if (near > 2).any():
+        latest, wild = float(played[near > 2].max()), np.isfinite(played) & (near <= 2)
+        now = latest if now in played[wild] else now
+        played[wild] = latest
+    calendar = Calendar.resumed(now, latest).state()
+    return {"bank": bank, "values": values, "items": state["items"], "calendar": calendar}

@@ -18,11 +18,11 @@ from pscare_core.form.belief import (
     HOME_VARIANCE,
     Home,
     check_match,
-    forecast,
     home_sign,
     learn,
-    likelihood,
+    weigh,
 )
+from pscare_core.form.rating import Form
 from pscare_core.form.table import Floats, ItemTable
 from pscare_core.jit import compiled, internal
 
@@ -44,6 +44,9 @@ _MEAN, _VARIANCE, _GAMES = range(3)
 # A rival also has its evidence, the largest term of that sum, and how that term began.
 _EVIDENCE, _BEST_TERM, _ONSET, _ONSET_TIME, _MEAN_BEFORE = range(3, 8)
 
+_Game = tuple[float, float, float, float]
+"""From one side: the opponent's mean and variance, the outcome, and the lead that was shown."""
+
 
 @dataclass(frozen=True, slots=True)
 class Shift:
@@ -63,16 +66,17 @@ class Shift:
 class ShiftDetector:
     """Raises at most one false alert in `games_per_false_alert` of an item's matches."""
 
-    __slots__ = ("_edge", "_table", "_threshold")
+    __slots__ = ("_edge", "_form", "_setting", "_table", "_threshold")
 
-    def __init__(self, games_per_false_alert: float = 1_000) -> None:
+    def __init__(self, games_per_false_alert: float = 1_000, *, sports: bool = False) -> None:
         if not games_per_false_alert > 1:
             raise ValueError("games_per_false_alert must be more than 1")
         newcomer = np.zeros((3, 8))
         newcomer[_BASELINE, _VARIANCE] = _NEWCOMER_VARIANCE
         self._table = ItemTable(newcomer)
         self._edge = np.array([0.0, HOME_VARIANCE])
-        self._threshold = _threshold(games_per_false_alert)
+        self._form = Form(sports=True) if sports else None  # Reads the margins and the breaks.
+        self._setting, self._threshold = games_per_false_alert, _threshold(games_per_false_alert)
 
     def update(
         self,
@@ -83,26 +87,62 @@ class ShiftDetector:
         time: float | None = None,
         *,
         position: int,
+        margin: float | None = None,
+        season: str | None = None,
     ) -> tuple[Shift, ...]:
         """Learn from a result (1, 0 or 0.5 for `a`), and return the shifts that it proves.
 
-        `position` is the number of events before this one. It and `time` only label onsets.
+        `position` is the number of events before this one. Without `sports`, it and `time` only
+        label onsets, and `margin` and `season` are ignored.
         """
+        return self.observe(a, b, outcome, home, time, margin, season, position)
+
+    def observe(
+        self,
+        a: str,
+        b: str,
+        outcome: float,
+        home: Home,
+        time: float | None,
+        margin: float | None,
+        season: str | None,
+        position: int,
+    ) -> tuple[Shift, ...]:
+        """`update`, with the arguments of `Form.observe` and then the position."""
         check_match(a, b, outcome)
-        sign, table = home_sign(home), self._table
+        sign, table, shown = home_sign(home), self._table, math.nan
+        if self._form:
+            reading = self._form.observe(a, b, outcome, home, time, margin, season)
+            shown = math.nan if reading.lead is None else reading.lead
         row_a, row_b = table.admit(a), table.admit(b)
         when = math.nan if time is None else float(time)
         evidence = _update(
-            table.values, self._edge, row_a, row_b, float(outcome), sign, position, when
+            table.values, self._edge, row_a, row_b, float(outcome), shown, sign, position, when
         )
         if max(evidence) < self._threshold:
             return ()
         pairs = zip((a, b), evidence, strict=True)
         return tuple(self._announce(item) for item, amount in pairs if amount >= self._threshold)
 
+    def memento(self, a: str, b: str) -> tuple[Any, ...]:
+        """Return all that a match between these two could alter."""
+        return self._edge.copy(), self._table.memento(a, b), self._form and self._form.memento(a, b)
+
+    def undo(self, memento: tuple[Any, ...]) -> None:
+        """Take back the last match, given the `memento` from just before it."""
+        self._edge[:], rows, form = memento
+        self._table.undo(rows)
+        if self._form:
+            self._form.undo(form)
+
+    def copy(self) -> Self:
+        """Return a detector that goes on independently."""
+        return self.from_state(self.state(), self._setting)
+
     def state(self) -> dict[str, Any]:
         """Return everything but the setting, as data that `pages.encode_page` takes."""
-        return {"edge": self._edge.copy(), **self._table.state()}
+        form = self._form and self._form.state()
+        return {"edge": self._edge.copy(), "form": form, **self._table.state()}
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any], games_per_false_alert: float) -> Self:
@@ -110,6 +150,7 @@ class ShiftDetector:
         detector = cls(games_per_false_alert)
         detector._table = ItemTable.from_state(state)
         detector._edge = np.array(state["edge"])
+        detector._form = Form.from_state(state["form"]) if state.get("form") else None
         return detector
 
     def _announce(self, item: str) -> Shift:
@@ -146,6 +187,7 @@ def _update(
     a: int,
     b: int,
     outcome: float,
+    shown: float,
     home: float,
     position: int,
     time: float,
@@ -155,32 +197,28 @@ def _update(
     bonus, bonus_variance = home * edge[_MEAN], abs(home) * edge[_VARIANCE]
     mean_a, variance_a = items[a, _BASELINE, _MEAN], items[a, _BASELINE, _VARIANCE]
     mean_b, variance_b = items[b, _BASELINE, _MEAN], items[b, _BASELINE, _VARIANCE]
-    chance, damping = forecast(mean_a - mean_b + bonus, variance_a + variance_b + bonus_variance)
-    edge[_MEAN], edge[_VARIANCE] = learn(
-        edge[_MEAN], edge[_VARIANCE], home, outcome, chance, damping
-    )
-    return (
-        _play(items[a], mean_b - bonus, variance_b + bonus_variance, outcome, position, time),
-        _play(items[b], mean_a + bonus, variance_a + bonus_variance, 1 - outcome, position, time),
-    )
+    lead, variance = mean_a - mean_b + bonus, variance_a + variance_b + bonus_variance
+    _, slope, curvature = weigh(lead, variance, outcome, shown)
+    edge[_MEAN], edge[_VARIANCE] = learn(edge[_MEAN], edge[_VARIANCE], home, slope, curvature)
+    for_a = mean_b - bonus, variance_b + bonus_variance, outcome, shown
+    for_b = mean_a + bonus, variance_a + bonus_variance, 1 - outcome, -shown
+    return _play(items[a], for_a, position, time), _play(items[b], for_b, position, time)
 
 
 @internal
-def _play(
-    item: Floats, opponent: float, doubt: float, outcome: float, position: int, time: float
-) -> float:
-    """Move an item past a match against N(opponent, doubt), and return its evidence."""
+def _play(item: Floats, game: _Game, position: int, time: float) -> float:
+    """Move an item past a match, and return its evidence."""
     settled = item[_BASELINE, _GAMES] >= _SETTLING_GAMES
-    lead = item[_BASELINE, _MEAN] - opponent
+    lead = item[_BASELINE, _MEAN] - game[0]
     margin = _FOREGONE_LEAD - 2 * math.sqrt(item[_BASELINE, _VARIANCE])
     if settled and lead < margin:
         _admit_onset(item[_UP], item[_BASELINE], _SHIFT_SIZE, position, time)
     if settled and lead > -margin:
         _admit_onset(item[_DOWN], item[_BASELINE], -_SHIFT_SIZE, position, time)
-    expected = _observe(item[_BASELINE], opponent, doubt, outcome)
+    expected = _observe(item[_BASELINE], game)
     if settled:
         for rival in (_UP, _DOWN):
-            ratio = _observe(item[rival], opponent, doubt, outcome) / expected
+            ratio = _observe(item[rival], game) / expected
             item[rival, _EVIDENCE] *= ratio
             item[rival, _BEST_TERM] *= ratio
     return float(item[_UP, _EVIDENCE] + item[_DOWN, _EVIDENCE])
@@ -206,10 +244,12 @@ def _admit_onset(rival: Floats, baseline: Floats, size: float, position: int, ti
 
 
 @internal
-def _observe(account: Floats, opponent: float, doubt: float, outcome: float) -> float:
+def _observe(account: Floats, game: _Game) -> float:
     """Move an account past a match, and return the likelihood that it gave the result."""
-    chance, damping = forecast(account[_MEAN] - opponent, account[_VARIANCE] + doubt)
-    mean, variance = learn(account[_MEAN], account[_VARIANCE], 1.0, outcome, chance, damping)
+    opponent, doubt, outcome, shown = game
+    mean, variance = account[_MEAN], account[_VARIANCE]
+    likelihood, slope, curvature = weigh(mean - opponent, variance + doubt, outcome, shown)
+    mean, variance = learn(mean, variance, 1.0, slope, curvature)
     account[_MEAN], account[_VARIANCE] = mean, variance + _BASELINE_DRIFT
     account[_GAMES] += 1
-    return likelihood(outcome, chance)
+    return likelihood

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Memento = tuple[int, int, Floats, int, Floats]
 
 NEWCOMER = 0
 """The row that an item starts from."""
@@ -30,6 +31,19 @@ class ItemTable:
                 self.values = np.concatenate([self.values, np.empty_like(self.values)])
             self.values[row] = self.values[NEWCOMER]
         return row
+
+    def memento(self, a: str, b: str) -> Memento:
+        """Return what a match between these two could alter."""
+        rows, values = self.rows, self.values
+        row_a, row_b = rows.get(a, NEWCOMER), rows.get(b, NEWCOMER)
+        return len(rows), row_a, values[row_a].copy(), row_b, values[row_b].copy()
+
+    def undo(self, memento: Memento) -> None:
+        """Put the two items back as they were, or forget those that were new."""
+        count, row_a, values_a, row_b, values_b = memento
+        self.values[row_a], self.values[row_b] = values_a, values_b
+        while len(self.rows) > count:
+            self.rows.popitem()
 
     def state(self) -> dict[str, Any]:
         """Return a copy of the content."""
