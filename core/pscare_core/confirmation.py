@@ -2,14 +2,14 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
+from pscare_core.contrast import Contrast, Move
 from pscare_core.detector import Detector
-from pscare_core.evidence import Evidence
-from pscare_core.ranking import Ranking, rank
+from pscare_core.ranking import Ranking
 
 Status = Literal["confirmed", "revised", "retracted", "final"]
 
@@ -17,6 +17,7 @@ _MIN_EVIDENCE = 4.0
 _DOUBT_EVERY = 32  # Events between looks at a change that the optimum has dropped.
 _PATIENCE = 0.1  # A revision waits until it has held for this share of the change's age.
 _PROSPECTS = 24
+_PROSPECT_BREAKS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,10 +33,15 @@ class Announcement:
     before: Ranking | None
     """The regimes on either side; None when retracted."""
     after: Ranking | None
+    at_break: bool = False
+    """Whether the new regime's first match is the first after a break. Only `sports` has those."""
+    size: float = 0.0
+    movers: tuple[Move, ...] = ()
+    """These two are those of a `Contrast`, and empty when retracted."""
 
 
 @dataclass
-class _Standing:
+class Standing:
     """A change that has been confirmed, and is neither final nor retracted."""
 
     number: int
@@ -53,17 +59,16 @@ class Confirmer:
 
     - A change is *confirmed* when its evidence reaches `min_evidence`.
     - It is *revised* when the optimum, with that much evidence, keeps it outside its interval.
-    - It is *retracted* when the optimum does better without it by `min_evidence`, or for good.
+    - It is *retracted* when the best split with it trails the optimum by that much, or for good.
     - It is *final* when nothing can move it any more.
     """
 
     def __init__(self, detector: Detector, min_evidence: float = _MIN_EVIDENCE) -> None:
-        self._design, self._optimum = detector._design, detector._optimum
-        self._min_evidence = min_evidence
-        self._evidence = Evidence(self._optimum)
-        self._standing: list[_Standing] = []
+        self._detector, self._evidence = detector, detector.evidence()
+        self._min_evidence, self._min_segment = min_evidence, self._evidence.model.min_segment
+        self._standing: list[Standing] = []
         self._confirmed = 0
-        self._settled = max(self._optimum.marks.final, default=0)
+        self._settled = self._last_final()
         self._calm: tuple[int, int, int] | None = None
 
     def state(self) -> dict[str, Any]:
@@ -79,50 +84,68 @@ class Confirmer:
         confirmer = cls(detector, min_evidence)
         confirmer._confirmed, confirmer._settled = state["confirmed"], state["settled"]
         confirmer._standing = [
-            _Standing(**{**change, "interval": tuple(change["interval"])})
+            Standing(**{**change, "interval": tuple(change["interval"])})
             for change in state["standing"]
         ]
         return confirmer
 
     def review(self) -> list[Announcement]:
         """Return what the latest event has made worth saying, which is usually nothing."""
-        optimum = self._optimum
-        situation = optimum.last_change, optimum.revision, len(optimum.marks.final)
+        situation = self._evidence.situation()
         if situation == self._calm:
             return []
-        edges = self._edges()
+        edges = self._evidence.edges(self._settled)
         owners = self._match(edges)
         dropped = [change for change in self._standing if change not in owners.values()]
         news = [*self._doubt(dropped, edges)]
         for place in range(1, len(edges) - 1):
             news += self._consider(edges, place, owners.get(edges[place]))
-        self._settled = max(optimum.marks.final, default=0)
+        self._settled = self._last_final()
         # While the chain stays as it is, only its last change can gain evidence.
         explained = len(edges) == 2 or edges[-2] in owners
         astray = any(change.astray_since is not None for change in self._standing)
         self._calm = situation if explained and not (astray or dropped or news) else None
         return news
 
+    def describe(self, number: int) -> Announcement | None:
+        """A change that is not yet final, with all the matches since it was announced.
+
+        It keeps its announced place. Returns None if that can no longer be fitted.
+        """
+        change = next((one for one in self._standing if one.number == number), None)
+        edges = self._evidence.edges(self._settled)
+        if (
+            change is None
+            or not max(edges[0], self._evidence.thinned - 1) < change.index < edges[-1]
+        ):
+            return None
+        owned = [position for position, one in self._match(edges).items() if one is change]
+        others = [edge for edge in edges if edge not in owned and edge != change.index]
+        place = bisect_right(others, change.index)
+        before, after = others[place - 1 : place + 1]
+        evidence = self._evidence.of_cuts([before, change.index, after])
+        return self._announce(change, "confirmed", evidence, before, after)
+
     def prospect(self) -> tuple[int, float] | None:
         """The position and evidence of the best case for a new change, from a coarse search."""
-        edges, optimum = self._edges(), self._optimum
+        edges, evidence = self._evidence.edges(self._settled), self._evidence
         if len(edges) > 2 and edges[-2] not in self._match(edges):
             return edges[-2], self._support(edges, len(edges) - 2)
-        (start, now), least = edges[-2:], optimum.model.min_segment
-        longest = now - max(start + least, optimum.marks.thinned)
+        (start, now), least = edges[-2:], self._min_segment
+        longest = now - max(start + least, evidence.thinned)
         if longest < least:
             return None
         positions = np.unique(now - np.geomspace(least, longest, _PROSPECTS).round()).astype(int)
-        evidence = self._evidence.of_positions(start, positions.tolist(), now)
-        return int(positions[evidence.argmax()]), float(evidence.max())
+        plain = evidence.of_positions(start, positions.tolist(), now)
+        best = int(positions[plain.argmax()])
+        breaks = [s for s in evidence.breaks if least <= now - s <= longest][-_PROSPECT_BREAKS:]
+        cases = [(s, evidence.of_cuts([start, s, now])) for s in (best, *breaks)]
+        return max(cases, key=lambda case: case[1])
 
-    def _edges(self) -> list[int]:
-        """The last change known to be final, the optimum's changes since, and now."""
-        optimum = self._optimum
-        start = max(self._settled, optimum.start)
-        return [start, *(s for s in optimum.open_changes() if s > start), optimum.events]
+    def _last_final(self) -> int:
+        return max(self._detector.final_change_points, default=0)
 
-    def _match(self, edges: list[int]) -> dict[int, _Standing]:
+    def _match(self, edges: list[int]) -> dict[int, Standing]:
         """Pair the optimum's changes with the standing ones, nearest first."""
         pairs = sorted(
             (abs(position - change.index), position, order)
@@ -130,20 +153,20 @@ class Confirmer:
             for position in edges[1:-1]
             if change.earliest <= position <= change.latest
         )
-        owners: dict[int, _Standing] = {}
+        owners: dict[int, Standing] = {}
         for _, position, order in pairs:
             if position not in owners and self._standing[order] not in owners.values():
                 owners[position] = self._standing[order]
         return owners
 
     def _consider(
-        self, edges: list[int], place: int, change: _Standing | None
+        self, edges: list[int], place: int, change: Standing | None
     ) -> list[Announcement]:
-        optimum, (before, position, after) = self._optimum, edges[place - 1 : place + 2]
-        final = position in optimum.marks.final
+        now, (before, position, after) = edges[-1], edges[place - 1 : place + 2]
+        final = position <= self._last_final()
         if change and not final and not self._has_moved(change, position):
             return []
-        if position == optimum.events - optimum.model.min_segment and not final:
+        if position == now - self._min_segment and not final:
             return []  # Only min_segment keeps it from being later, so its place is not known yet.
         if not (change and final) and self._support(edges, place) < self._min_evidence:
             return []
@@ -154,10 +177,8 @@ class Confirmer:
         if change is None:
             self._confirmed += 1
             # A change after this moment cannot be the one that has been seen.
-            latest = after if after == optimum.events else (position + after) // 2
-            change = _Standing(
-                self._confirmed, position, interval, (before + position) // 2, latest
-            )
+            latest = after if after == now else (position + after) // 2
+            change = Standing(self._confirmed, position, interval, (before + position) // 2, latest)
             self._standing.append(change)
             statuses = ["confirmed"]
         change.index, change.interval, change.astray_since = position, interval, None
@@ -166,11 +187,25 @@ class Confirmer:
         if final:
             self._standing.remove(change)
             statuses.append("final")
-        sides = [rank(self._design, optimum, *s) for s in ((before, position), (position, after))]
-        return [
-            Announcement(change.number, status, position, interval, evidence, *sides)
-            for status in statuses
-        ]
+        news = self._announce(change, statuses[0], evidence, before, after)
+        return [replace(news, status=status) for status in statuses]
+
+    def _announce(
+        self, change: Standing, status: Status, evidence: float, before: int, after: int
+    ) -> Announcement:
+        index, segment = change.index, self._detector.segment
+        moved = self._contrast(before, index, after)
+        return Announcement(
+            *(change.number, status, index, change.interval, evidence),
+            before=segment(before, index),
+            after=segment(index, after),
+            at_break=index in self._evidence.breaks,
+            size=moved.size,
+            movers=moved.movers,
+        )
+
+    def _contrast(self, before: int, position: int, after: int) -> Contrast:
+        return self._detector.contrast(before, position, after)
 
     def _support(self, edges: list[int], place: int) -> float:
         """A change's evidence, or that of it and a neighbour together if that is less.
@@ -183,23 +218,22 @@ class Confirmer:
                 least = min(least, self._evidence.of_optimum(edges[first], edges[first + 3]))
         return least
 
-    def _has_moved(self, change: _Standing, position: int) -> bool:
+    def _has_moved(self, change: Standing, position: int) -> bool:
         """Whether the optimum has stayed outside the interval for too long to be a flicker."""
-        now = self._optimum.events
+        now = self._detector.events
         if change.interval[0] <= position <= change.interval[1]:
             change.astray_since = None
             return False
         if change.astray_since is None:
             change.astray_since = now
-        patience = max(self._optimum.model.min_segment, _PATIENCE * (now - change.index))
+        patience = max(self._min_segment, _PATIENCE * (now - change.index))
         return now - change.astray_since >= patience
 
-    def _doubt(self, dropped: list[_Standing], edges: list[int]) -> Iterator[Announcement]:
+    def _doubt(self, dropped: list[Standing], edges: list[int]) -> Iterator[Announcement]:
         """Retract the changes that the optimum has dropped and will not soon take back."""
-        optimum = self._optimum
         for change in dropped:
-            for_good = not max(optimum.marks.final, default=0) < change.index < optimum.events
-            if not for_good and optimum.events % _DOUBT_EVERY:
+            for_good = not self._last_final() < change.index < edges[-1]
+            if not for_good and edges[-1] % _DOUBT_EVERY:
                 continue
             evidence = self._case_for(change, dropped, edges)
             if for_good or evidence <= -self._min_evidence:
@@ -208,13 +242,28 @@ class Confirmer:
                     change.number, "retracted", change.index, change.interval, evidence, None, None
                 )
 
-    def _case_for(self, change: _Standing, dropped: list[_Standing], edges: list[int]) -> float:
+    def _case_for(self, change: Standing, dropped: list[Standing], edges: list[int]) -> float:
+        """How the best split with a dropped change stands against the optimum, if that matters.
+
+        Its neighbours may have moved to fill its place, so they must be free to move back.
+        """
+        evidence = self._case_for_restoring(change, dropped, edges)
+        if max(edges[0], self._evidence.thinned - 1) < change.index:
+            region = change.earliest, change.latest, change.index
+            for end in edges[bisect_right(edges, change.index) :]:
+                if evidence <= -self._min_evidence:
+                    evidence = max(evidence, self._evidence.of_region(*region, end))
+        return evidence
+
+    def _case_for_restoring(
+        self, change: Standing, dropped: list[Standing], edges: list[int]
+    ) -> float:
         """The evidence for putting a dropped change back, alone or with those dropped beside it."""
-        optimum, place = self._optimum, bisect_right(edges, change.index)
+        place = bisect_right(edges, change.index)
         before, after = edges[max(place - 1, 0)], edges[min(place, len(edges) - 1)]
-        floor = max(before, optimum.marks.thinned - 1)
+        floor = max(before, self._evidence.thinned - 1)
         beside = sorted({other.index for other in dropped if floor < other.index < after})
         if change.index not in beside:  # There is nothing left to split.
-            return -optimum.model.penalty
+            return -self._evidence.model.penalty
         options = [before, change.index, after], [before, *beside, after]
         return max(map(self._evidence.of_cuts, options))

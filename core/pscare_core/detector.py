@@ -5,8 +5,10 @@ from dataclasses import fields
 from itertools import pairwise
 from typing import Self
 
+from pscare_core.contrast import Contrast, contrast
 from pscare_core.design import Design, Home
 from pscare_core.errors import ChangedSettingsError, CorruptStateError
+from pscare_core.evidence import Evidence
 from pscare_core.model import Criterion, ItemCovariate, Model
 from pscare_core.optimum import Optimum
 from pscare_core.pages import Pages, decode_page, encode_page, seal, verify
@@ -127,6 +129,11 @@ class Detector:
         return list(self._design.items)
 
     @property
+    def item_count(self) -> int:
+        """How many those are."""
+        return len(self._design.items)
+
+    @property
     def code_length(self) -> float:
         """F(t)."""
         history = self._optimum.history
@@ -165,14 +172,28 @@ class Detector:
 
     def ranking(self) -> Ranking:
         """The current segment's fit."""
-        return rank(self._design, self._optimum, self._optimum.last_change, self.events)
+        return self.segment(self._optimum.last_change, self.events)
 
     def segments(self) -> list[Ranking]:
         """The fit of every segment of the optimum, oldest first."""
         optimum = self._optimum
         edges = [optimum.start, *optimum.open_changes(), self.events] if self.events else []
         closed = [ranking_from_state(decode_page(page)) for page in self._closed]
-        return closed + [rank(self._design, optimum, *span) for span in pairwise(edges)]
+        return closed + [self.segment(*span) for span in pairwise(edges)]
+
+    def segment(self, start: int, end: int) -> Ranking:
+        """The fit of events `start` + 1 to `end` as one regime. It must `hold` both positions."""
+        self._check_held(start, end)
+        return rank(self._design, self._optimum, start, end)
+
+    def contrast(self, start: int, change: int, end: int) -> Contrast:
+        """Who moved between two such regimes, and how far."""
+        self._check_held(start, change, end)
+        return contrast(self._design, self._optimum, start, change, end)
+
+    def evidence(self) -> Evidence:
+        """A view that follows this detector, and weighs the splits that it did not choose."""
+        return Evidence(self._optimum)
 
     def to_bytes(self) -> bytes:
         """Save everything, in a versioned and checksummed format."""
@@ -218,6 +239,10 @@ class Detector:
         self._model_page = encode_page(model.state())
         self._closed: list[bytes] = []
 
+    def _check_held(self, *positions: int) -> None:
+        if list(positions) != sorted(positions) or not all(self.holds(p, p) for p in positions):
+            raise ValueError(f"the positions {positions} are out of order, or are no longer held")
+
     def _tidy(self) -> None:
         """Keep the rankings of the segments that became final, and let their events go.
 
@@ -226,5 +251,5 @@ class Detector:
         optimum = self._optimum
         final = [change for change in optimum.marks.final if change > optimum.start]
         for span in pairwise([optimum.start, *final]):
-            self._closed.append(encode_page(ranking_state(rank(self._design, optimum, *span))))
+            self._closed.append(encode_page(ranking_state(self.segment(*span))))
         optimum.tidy()

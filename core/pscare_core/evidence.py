@@ -1,5 +1,6 @@
 """How sure a change is, and where it lies: the costs of windows that the search did not choose."""
 
+import math
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -7,51 +8,96 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pscare_core.optimum import Optimum
-from pscare_core.search.solver import follow, segment_cost
+from pscare_core.search.solver import follow, regime_cost
 from pscare_core.search.window import Window, widen
 
 _COVERAGE = 0.95
 _NEGLIGIBLE = 12.0  # Nats above the best position.
 _MOST_POSITIONS = 128
-_KEPT_COSTS = 64
+_RIVAL_SPACING = 64
+_MOST_RIVALS = 64
+_KEPT_COSTS = 256
 _KEPT_WINDOWS = 3
 
 
 class Evidence:
-    """Answers in positions. What it keeps between calls only saves work."""
+    """A read-only view of an optimum, in positions. What it keeps between calls only saves work.
+
+    The *cost* of a span is price + C for it as one regime, under its best prior.
+    """
 
     def __init__(self, optimum: Optimum) -> None:
         self._optimum = optimum
+        self.model = optimum.model
         self._revision = -1
         self._costs: dict[tuple[int, int], float] = {}
-        self._tracked: dict[int, tuple[int, Window]] = {}
+        self._tracked: dict[int, tuple[int, list[Window]]] = {}
+
+    def situation(self) -> tuple[int, int, int]:
+        """Stays the same for as long as the optimum's changes do, and which of them are final."""
+        optimum = self._optimum
+        return optimum.last_change, optimum.revision, len(optimum.marks.final)
+
+    def edges(self, since: int) -> list[int]:
+        """`since` or else the start of the log, the optimum's changes after that, and now."""
+        optimum = self._optimum
+        start = max(since, optimum.start)
+        return [start, *(s for s in optimum.open_changes() if s > start), optimum.events]
+
+    @property
+    def thinned(self) -> int:
+        """No span can start or end before this position, but at a change of the optimum."""
+        return self._optimum.marks.thinned
+
+    @property
+    def breaks(self) -> list[int]:
+        """The positions of the breaks in the log."""
+        return list(self._optimum.breaks)
 
     def of_optimum(self, before: int, after: int) -> float:
         """What the optimum saves by its changes between two of its own boundaries, r and u.
 
-        For one change s that is C(r, u) − C(r, s) − C(s, u) − ln H. F(u) − F(r) holds the pieces.
+        For one change s that is C(r, u) − C(r, s) − C(s, u) − price(s), and F holds the pieces.
         """
-        history = self._optimum.history
-        split = history.code_length.item(history.index(after))
-        split -= history.code_length.item(history.index(before))
-        return float(self._cost(before, after) + history.model.penalty - split)
+        return self._excess(before, after)
 
     def of_cuts(self, edges: list[int]) -> float:
         """What changes at all the inner `edges` would save, whatever the optimum says."""
         pieces = sum(self._cost(*span) for span in pairwise(edges))
-        penalties = (len(edges) - 2) * self._optimum.model.penalty
-        return self._cost(edges[0], edges[-1]) - pieces - penalties
+        return self._cost(edges[0], edges[-1]) - pieces
+
+    def of_region(self, first: int, last: int, likeliest: int, end: int) -> float:
+        """The best total up to `end` with a change from `first` to `last`, against the optimum's.
+
+        The splits tried are the best that ends with a change at `likeliest`, and those with a
+        change in the region that have been the optimum. Each total moves by about one match's loss
+        at a time, so this does not jump when the optimum does.
+        """
+        history, start = self._optimum.history, self._optimum.start
+        since = history.index(max(first, self.thinned))
+        leaders = np.r_[likeliest, history.previous[since : history.index(end) + 1][::-1]]
+        leaders = leaders[np.sort(np.unique(leaders, return_index=True)[1])]
+        leaders = leaders[(leaders > start) & (leaders <= end - self.model.min_segment)]
+        change, positions = leaders.copy(), history.position[: history.size + 1]
+        while (later := change > max(last, start)).any():
+            change[later] = history.previous[positions.searchsorted(change[later])]
+        rivals = leaders[(change >= first) & (change > start)]
+        # Of near neighbours, the last to have led stands for all.
+        step = max(_RIVAL_SPACING, (end - first) // _MOST_RIVALS)
+        rivals = rivals[np.unique(rivals // step, return_index=True)[1]]
+        return -min((self._excess(rival, end) for rival in rivals.tolist()), default=math.inf)
 
     def of_positions(self, before: int, positions: list[int], after: int) -> NDArray[np.float64]:
-        """What one change would save, at each of the ascending `positions`."""
-        left = self._growing((before, position) for position in positions)
+        """What one change would save under the plain prior, at each ascending position."""
+        left = self._growing([*((before, position) for position in positions), (before, after)])
         right = self._growing((position, after) for position in reversed(positions))
-        return self._cost(before, after) - self._optimum.model.penalty - left - right[::-1]
+        return np.asarray(left[-1] - left[:-1] - right[::-1])
 
     def interval(self, before: int, change: int, after: int) -> tuple[int, int]:
         """The central 95% of the posterior for the change's position, given its neighbours.
 
-        A code length is minus a log probability, so the posterior is exp(evidence).
+        A code length is minus a log probability, so the posterior is exp(evidence). Every
+        position has the plain prior and price here, or a break would capture any change near it.
         """
         optimum = self._optimum
         weight, thinned = optimum.model.loss_weight, optimum.marks.thinned
@@ -72,6 +118,12 @@ class Evidence:
         start, end = (grid[k] for k in np.searchsorted(mass, [tail, mass[-1] - tail]))
         return max(min(start, change) - step // 2, first), min(max(end, change) + step // 2, last)
 
+    def _excess(self, start: int, end: int) -> float:
+        """F(start) + cost(start, end) − F(end)."""
+        history = self._optimum.history
+        total = history.code_length.item(history.index(start)) + self._cost(start, end)
+        return float(total - history.code_length.item(history.index(end)))
+
     def _cost(self, start: int, end: int) -> float:
         optimum = self._optimum
         if self._revision != optimum.revision:
@@ -79,28 +131,29 @@ class Evidence:
         if (start, end) not in self._costs:
             if len(self._costs) > _KEPT_COSTS:
                 del self._costs[next(iter(self._costs))]
-            self._costs[start, end] = self._fit(self._window(start, end))
+            self._costs[start, end] = min(map(self._fit, self._windows(start, end)))
         self._costs[start, end] = cost = self._costs.pop((start, end))  # Now the last to go.
         return cost
 
-    def _window(self, start: int, end: int) -> Window:
-        """The same window is usually wanted again, one event longer."""
-        history = self._optimum.history
-        if end < self._optimum.events:
-            return history.window(start, end)
+    def _windows(self, start: int, end: int) -> list[Window]:
+        """The same windows are usually wanted again, one event longer."""
+        optimum, history = self._optimum, self._optimum.history
+        if end < optimum.events:
+            return optimum.windows(start, end)
         tracked = self._tracked.pop(start, None)
-        reached, window = tracked or (end, history.window(start, end))
-        if reached == end - 1:
-            follow(history.problem, window)
-        else:
-            widen(history.problem, window, history.index(start), history.size)
+        reached, windows = tracked or (end, optimum.windows(start, end))
+        for window in windows:
+            if reached == end - 1:
+                follow(history.problem, window)
+            else:
+                widen(history.problem, window, history.index(start), history.size)
         if len(self._tracked) == _KEPT_WINDOWS:
             del self._tracked[next(iter(self._tracked))]
-        self._tracked[start] = end, window
-        return window
+        self._tracked[start] = end, windows
+        return windows
 
     def _growing(self, spans: Iterable[tuple[int, int]]) -> NDArray[np.float64]:
-        """The costs of windows that each contain the one before, and so start from its fit."""
+        """Plain costs of windows that each contain the one before, and so start from its fit."""
         history, window, costs = self._optimum.history, None, []
         for start, end in spans:
             window = window or history.window(start, end)
@@ -110,4 +163,4 @@ class Evidence:
 
     def _fit(self, window: Window) -> float:
         self._optimum.fits += 1
-        return segment_cost(self._optimum.history.problem, window)
+        return regime_cost(self._optimum.history.problem, window)

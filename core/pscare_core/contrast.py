@@ -1,0 +1,120 @@
+"""Who moved across a change, and how large it is.
+
+The regimes' own fits will not do: the prior pulls the short new one towards zero, so the best item
+seems to fall and the worst to rise. Here both are fitted under a prior too wide to pull, and the
+later one is put on the scale of the earlier by the median item. Each difference is then its true
+value, drawn from N(0, τ²), plus noise. τ is fitted, and what is reported is the posterior.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pscare_core.design import Design
+from pscare_core.optimum import Optimum
+from pscare_core.ranking import Ranking, rank
+from pscare_core.search.problem import new_prior
+
+Floats = NDArray[np.float64]
+
+_WIDE_VARIANCE = 2.0**2
+_LEAST_SPREAD = 0.1  # Of the true moves, as the posterior takes it: no error is ever zero.
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """An item's score on both sides of a change, in logits on the earlier regime's scale."""
+
+    item: str
+    before: float
+    after: float
+    std_error: float
+    """Of the difference."""
+    before_std_error: float
+    after_std_error: float
+
+    @property
+    def change(self) -> float:
+        """after − before."""
+        return self.after - self.before
+
+
+@dataclass(frozen=True, slots=True)
+class Contrast:
+    """Two regimes side by side."""
+
+    movers: tuple[Move, ...] = ()
+    """Every item that played on both sides, the biggest move first."""
+    size: float = 0.0
+    """The root mean square of the items' true moves, in logits, with the noise taken out.
+
+    A move in home advantage or in a feature's effect counts by what it does to a match's lead.
+    """
+
+
+def contrast(design: Design, optimum: Optimum, start: int, change: int, end: int) -> Contrast:
+    """Compare the events from `start` to `change` with those from there to `end`."""
+    earlier = _wide_fit(design, optimum, start, change, {})
+    old = {line.item: line for line in earlier}
+    later = _wide_fit(design, optimum, change, end, {item: old[item].score for item in old})
+    both = [(old[line.item], line) for line in later if line.item in old]
+    shared = _shared_square(earlier, later, design) / 2
+    if not both:
+        return Contrast((), math.sqrt(shared))
+
+    before, after, *errors = np.array(
+        [(a.score, b.score, a.std_error, b.std_error) for a, b in both]
+    ).T
+    after -= np.median(after - before)
+    gap, (first, second) = after - before, np.square(errors)
+    square = _true_square(gap, first + second)
+    spread = max(square, _LEAST_SPREAD**2)
+    total = spread + first + second
+    columns = (
+        before + gap * first / total,
+        after - gap * second / total,
+        np.sqrt(spread * (first + second) / total),
+        np.sqrt(first - first**2 / total),
+        np.sqrt(second - second**2 / total),
+    )
+    moves = map(Move, (line.item for line, _ in both), *(column.tolist() for column in columns))
+    movers = sorted(moves, key=lambda move: (-round(abs(move.change), 9), move.item))
+    return Contrast(tuple(movers), math.sqrt(square + shared))
+
+
+def _wide_fit(
+    design: Design, optimum: Optimum, start: int, end: int, centres: dict[str, float]
+) -> Ranking:
+    variance = design.model.variances(design.shared + len(design.items))
+    variance[design.shared :] = max(design.model.item_variance, _WIDE_VARIANCE)
+    mean = np.array([0.0] * design.shared + [centres.get(item, 0.0) for item in design.items])
+    window = optimum.history.window(start, end, new_prior(0.0, mean, variance))
+    return rank(design, optimum, start, end, window)
+
+
+def _true_square(gap: Floats, noise: Floats) -> float:
+    """The likeliest τ², by bisection on the likelihood's slope."""
+    low, high = 0.0, float(np.max(gap**2))
+    for _ in range(50):
+        middle = (low + high) / 2
+        total = middle + noise
+        low, high = (middle, high) if np.sum((gap**2 - total) / total**2) > 0 else (low, middle)
+    return low
+
+
+def _shared_square(earlier: Ranking, later: Ranking, design: Design) -> float:
+    """The squared moves of home advantage and the features' effects, less their noise."""
+    sides = [
+        [
+            (fit.home_advantage, fit.home_advantage_std_error),
+            *((fit.beta[name], fit.beta_std_error[name]) for name in design.model.features),
+        ]
+        for fit in (earlier, later)
+    ]
+    return sum(
+        max((new - old) ** 2 - (old_error or 0) ** 2 - (new_error or 0) ** 2, 0.0)
+        for (old, old_error), (new, new_error) in zip(*sides, strict=True)
+        if old is not None and new is not None
+    )
