@@ -65,6 +65,16 @@ class Results:
         """The events alone."""
         return [entry.event for entry in self.entries]
 
+    @property
+    def has_scores(self) -> bool:
+        """Whether any match has both scores."""
+        return any(getattr(event, "score_b", None) is not None for _, event in self.entries)
+
+    @property
+    def has_seasons(self) -> bool:
+        """Whether any match names its season."""
+        return any(getattr(event, "season", None) for _, event in self.entries)
+
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:

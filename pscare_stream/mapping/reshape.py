@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 DOCUMENTED_FIELDS = (
     *("item_a", "item_b", "outcome", "score_a", "score_b", "winner"),
-    *("home", "time", "id", "stream", "void"),
+    *("home", "time", "id", "stream", "season", "void"),
 )
 _VENUES = {"h": "a", "home": "a", "a": "b", "away": "b", "@": "b", "n": None, "neutral": None}
 
@@ -79,6 +79,8 @@ class Reshaper:
         event |= self._result(found)
         event["item_a"] = self._name(found, self._sides[0])
         event["item_b"] = self._name(found, self._sides[1])
+        if type(found.get("season")) in (str, int) and not is_blank(found["season"]):
+            event["season"] = found["season"]
         event["home"] = self._home(found)
         if "time" in found and not is_blank(found["time"]):
             event["time"] = self._read(found, "time", self._time)

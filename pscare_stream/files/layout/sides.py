@@ -94,7 +94,7 @@ def _read_day(value: Any) -> None:
 
 def find_labels(search: Search) -> None:
     """A repeated id is a duplicate or a correction, so outside a feed an id must be unique."""
-    for field in ("stream", "void"):
+    for field in ("stream", "season", "void"):
         search.choose(field, search.headings.named([field]))
     if search.has("void") or (search.table.is_json and search.paths.get("item_a") == "item_a"):
         search.choose("id", search.headings.named(["id"]))
