@@ -128,6 +128,11 @@ class Form:
         return list(self._table.rows)
 
     @property
+    def item_count(self) -> int:
+        """The length of `items`."""
+        return len(self._table.rows)
+
+    @property
     def home_advantage(self) -> float:
         """In logits; 0 until somebody has played at home."""
         return filters.home_edge(self._bank)

@@ -22,7 +22,7 @@ from pscare_core.form.belief import (
     learn,
     weigh,
 )
-from pscare_core.form.rating import Form
+from pscare_core.form.rating import Form, Reading
 from pscare_core.form.table import Floats, ItemTable
 from pscare_core.jit import compiled, internal
 
@@ -95,7 +95,8 @@ class ShiftDetector:
         `position` is the number of events before this one. Without `sports`, it and `time` only
         label onsets, and `margin` and `season` are ignored.
         """
-        return self.observe(a, b, outcome, home, time, margin, season, position)
+        reading = self._form and self._form.observe(a, b, outcome, home, time, margin, season)
+        return self.observe(a, b, outcome, home, time, reading, position)
 
     def observe(
         self,
@@ -104,16 +105,13 @@ class ShiftDetector:
         outcome: float,
         home: Home,
         time: float | None,
-        margin: float | None,
-        season: str | None,
+        reading: Reading | None,
         position: int,
     ) -> tuple[Shift, ...]:
-        """`update`, with the arguments of `Form.observe` and then the position."""
+        """`update`, for a caller who has a `Form` and its reading. That needs no `sports`."""
         check_match(a, b, outcome)
-        sign, table, shown = home_sign(home), self._table, math.nan
-        if self._form:
-            reading = self._form.observe(a, b, outcome, home, time, margin, season)
-            shown = math.nan if reading.lead is None else reading.lead
+        sign, table = home_sign(home), self._table
+        shown = math.nan if reading is None or reading.lead is None else reading.lead
         row_a, row_b = table.admit(a), table.admit(b)
         when = math.nan if time is None else float(time)
         evidence = _update(
