@@ -12,7 +12,7 @@ class Blueprints:
         def blueprint(given: Settings | StreamSettings) -> Blueprint:
             path = given.model.covariates
             covariates = read_covariates(path) if path else None
-            return Blueprint(given.model, given.alerts, settings.limits, covariates)
+            return Blueprint(given.model, given.alerts, settings.limits, covariates, given.rankings)
 
         self._general = blueprint(settings)
         self._own = {name: blueprint(own) for name, own in settings.streams.items()}

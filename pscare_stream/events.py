@@ -78,6 +78,11 @@ class Match(_Event):
     )
 
     @property
+    def finished(self) -> bool:
+        """Whether it has a result that counts."""
+        return self.status is None or phase_of(self.status) == "finished"
+
+    @property
     def result(self) -> float:
         """1, 0 or 0.5 from item_a's side, however the feed put it. Only if it is finished."""
         assert self.outcome is not None
@@ -85,7 +90,7 @@ class Match(_Event):
 
     @model_validator(mode="after")
     def _settle_result(self) -> Self:
-        if self.status is not None and phase_of(self.status) != "finished":
+        if not self.finished:
             return self  # There may be no result yet, and both sides may be "TBD".
         if self.item_a == self.item_b:
             raise RejectedError(Cause.SELF_MATCH, f"{self.item_a!r} cannot play itself")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pscare_core
 from pscare_stream.errors import UserError
-from pscare_stream.settings.model import AlertSettings, Limits, ModelSettings
+from pscare_stream.settings.model import AlertSettings, Limits, ModelSettings, RankingSettings
 
 if TYPE_CHECKING:
     from pscare_core import Detector
@@ -27,6 +27,7 @@ class Blueprint:
     alerts: AlertSettings = field(default_factory=AlertSettings)
     limits: Limits = field(default_factory=Limits)
     covariates: CovariateTable | None = None
+    rankings: RankingSettings = field(default_factory=RankingSettings)
 
     def detector(self) -> "Detector":
         """A detector that has seen nothing yet."""

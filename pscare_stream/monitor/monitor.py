@@ -22,7 +22,7 @@ from pscare_stream.monitor.blueprint import Blueprint
 from pscare_stream.monitor.compose import change_fields, fit_fields, rounded
 from pscare_stream.monitor.entry import Entry, Intake, as_datetime
 from pscare_stream.monitor.published import Published
-from pscare_stream.monitor.reports import Applied, NextChange, Status
+from pscare_stream.monitor.reports import Applied, NextChange, Pulse, Status, no_pulse
 from pscare_stream.monitor.timeline import Timeline
 from pscare_stream.settings.model import ModelSettings
 
@@ -43,8 +43,10 @@ class Monitor:
         self._items: set[str] = set()  # All that were ever named, even in matches since voided.
         self._forecasts, self._forecast_loss = 0, 0.0
 
-    def apply(self, event: Event) -> Applied:
+    def apply(self, event: Event, pulse: Pulse = no_pulse) -> Applied:
         """Take in one event. If it raises `RejectedError`, nothing has changed."""
+        if isinstance(event, Match) and not event.finished:
+            return Applied("unfinished")
         if isinstance(event, Void):
             return Applied(self._timeline.void(event.id), self._review())
         if isinstance(event, CovariateUpdate):
@@ -63,7 +65,11 @@ class Monitor:
         self._timeline.correct(entry)
         return Applied(effect, self._review())
 
-    def ranking(self) -> RankingMessage:
+    def depth(self, event: Event) -> int:
+        """How many matches the event would have to be played again."""
+        return 0
+
+    def ranking(self, top: int | None = None) -> RankingMessage:
         """The current regime's ranking, with each item's form."""
         ranking, timeline = self._detector.ranking(), self._timeline
         return RankingMessage(
@@ -73,7 +79,7 @@ class Monitor:
             regime_start=ranking.start,
             regime_start_time=timeline.labels.time(ranking.start),
             form_home_advantage=rounded(timeline.form.home_advantage),
-        )
+        ).top(top or len(ranking))
 
     def summary(self, rejected: int = 0) -> SummaryMessage:
         """The whole optimum as it stands."""

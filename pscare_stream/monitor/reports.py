@@ -1,5 +1,6 @@
 """What a monitor tells its driver, beside the messages."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
@@ -8,15 +9,27 @@ from pscare_stream.messages import Alert, ChangeStatus
 
 Effect = Literal["match", "duplicate", "correction", "void", "covariates"]
 
+Pulse = Callable[[str, int, int], None]
+"""Hears of long work after each match: the stream, the matches done, and those to do in all."""
+
+
+def no_pulse(stream: str, done: int, total: int) -> None:
+    """A `Pulse` that does nothing."""
+
 
 @dataclass(frozen=True, slots=True)
 class Applied:
-    """What one event did. A `duplicate` changes nothing."""
+    """What one event did."""
 
-    effect: Effect
+    effect: Effect | Literal["unfinished"]
     alerts: tuple[Alert, ...] = ()
     late: bool = False
     """Its time is before the latest seen. It still counts, in order of arrival."""
+
+    @property
+    def changed(self) -> bool:
+        """False for a repeat, and for a match that has no result to count."""
+        return self.effect not in ("duplicate", "unfinished")
 
 
 @dataclass(frozen=True, slots=True)

@@ -42,12 +42,15 @@ class EmbeddedFeed:
     def work(self, runtime: Runtime, stop: threading.Event) -> None:
         """Be the worker until `stop` is set."""
         processor: Processor = Processor(
-            runtime, {}, lambda _: runtime.require_room(len(processor.streams))
+            runtime,
+            {},
+            lambda _: runtime.require_room(len(processor.streams)),
+            lambda *_: runtime.health.beat(),
         )
         runtime.health.ready()
         while not stop.wait(0 if self._input else _WAIT_SECONDS):
             runtime.health.beat()
-            if self._input:
+            if self._input or processor.owes_ranking():
                 behind = len(self._input) > BACKLOG
                 batch = processor.process(self._input, _BATCH_SECONDS, behind=behind)
                 processor.published(batch, 0.0)

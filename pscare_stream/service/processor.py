@@ -1,15 +1,18 @@
 """One partition's streams: input records in; messages, dead letters and state out."""
 
+import threading
 import time
 from collections import Counter, deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
 import structlog
 
-from pscare_stream.errors import RejectedError
+from pscare_stream.errors import RejectedError, UnavailableError
+from pscare_stream.events import Event, Match
 from pscare_stream.messages import Alert, RankingMessage
+from pscare_stream.monitor.reports import Applied, Pulse, no_pulse
 from pscare_stream.service.records import Writes
 from pscare_stream.service.runtime import Runtime
 from pscare_stream.service.stored_stream import StoredStream
@@ -19,9 +22,10 @@ BACKLOG = 100
 """With more records than this waiting, a stream gets one ranking a batch, not one an event."""
 
 CHECKPOINT_EVERY = 1_000
-# Among many streams checkpoints come sooner, so that recovery has not too much to replay.
-_PARTITION_JOURNAL = 40_000
-_SHORTEST_JOURNAL = 200
+_JOURNAL_SECONDS = 2.0
+"""The work that a partition's journals may hold, which recovery has to do again."""
+_LEAST_SAVING_SECONDS = 0.02
+"""A journal with less work in it is not worth a checkpoint."""
 _CHECKPOINTS_PER_BATCH = 50
 
 log = structlog.get_logger()
@@ -46,57 +50,82 @@ class Batch(Generic[Record]):
     state: Writes = field(default_factory=dict)
     changed: dict[str, StoredStream] = field(default_factory=dict)
     tally: Tally = field(default_factory=Tally)
+    paused: str | None = None
+    """Why the next record cannot be decoded for now."""
 
 
 class Processor:
     """Runs ahead of what is published: if a batch is lost, the processor must be discarded.
 
-    `admit` is asked about each new stream, and refuses it with a `RejectedError`.
+    `admit` is asked about each new stream, and refuses it with a `RejectedError`. `pulse` hears of
+    long work, and may give it up by raising, which loses the batch.
     """
 
     def __init__(
-        self, runtime: Runtime, streams: dict[str, StoredStream], admit: Callable[[str], None]
+        self,
+        runtime: Runtime,
+        streams: dict[str, StoredStream],
+        admit: Callable[[str], None],
+        pulse: Pulse = no_pulse,
     ) -> None:
         self.streams = streams
+        self.guard = threading.RLock()
+        """Held while the monitors are in use."""
         self._runtime = runtime
         self._admit = admit
+        self._pulse = pulse
 
     def process(self, waiting: deque[Record], seconds: float, *, behind: bool) -> Batch[Record]:
-        """Take records from `waiting` for about `seconds`.
+        """Take whole records from the left of `waiting` for about `seconds`.
 
-        Each stream's last message is its ranking, so none is owed when the partition moves.
+        Each stream's last message is its ranking, or its state says that one is owed.
         """
         batch: Batch[Record] = Batch()
-        unranked: dict[str, StoredStream] = {}
         deadline = time.monotonic() + seconds
-        with self._runtime.board.working():
+        with self.guard, self._runtime.board.working():
             while waiting:
-                if stream := self._take(waiting.popleft(), batch):
-                    batch.changed[stream.name] = stream
-                    if behind:
-                        unranked[stream.name] = stream
-                    else:
-                        batch.messages.append(stream.monitor.ranking())
+                try:
+                    events = self._runtime.intake(waiting[0].value)
+                except UnavailableError as error:
+                    batch.paused = str(error)
+                    break
+                # What is done should not have to wait for a deep correction.
+                if batch.changed and time.monotonic() + self._redoing(events) > deadline:
+                    break
+                for stream in self._take(waiting.popleft(), events, batch):
+                    if not behind and stream.pace.due():
+                        batch.messages.append(stream.pace.ranking(stream.monitor))
                 if time.monotonic() > deadline:
                     break
-            batch.messages += [stream.monitor.ranking() for stream in unranked.values()]
+            for stream in self._owing():
+                batch.changed[stream.name] = stream
+                batch.messages.append(stream.pace.ranking(stream.monitor))
             self._write_state(batch)
         return batch
 
+    def owes_ranking(self) -> bool:
+        """Say whether `process` has a ranking to publish, even with nothing waiting."""
+        return any(self._owing())
+
     def checkpoint(self, seconds: float) -> Writes:
-        """Fold journals into checkpoints, longest first, for about `seconds`."""
+        """Fold journals into checkpoints, those with most work first, for about `seconds`."""
         writes: Writes = {}
         deadline = time.monotonic() + seconds
-        with self._runtime.board.working():
-            for stream in sorted(self.streams.values(), key=lambda one: -one.journal_length):
+        with self.guard, self._runtime.board.working():
+            for stream in self._by_work():
                 if stream.journal_length and time.monotonic() < deadline:
                     writes |= stream.write(checkpoint=True)
         return writes
 
+    def show(self) -> None:
+        """Show every stream, after recovery."""
+        for stream in self.streams.values():
+            self._show(stream)
+
     def published(self, batch: Batch[Record], seconds: float) -> None:
         """Show, count and log a batch that took `seconds` to publish."""
         for stream in batch.changed.values():
-            self._runtime.board.post(stream.name, stream.monitor, stream.confirmed_at)
+            self._show(stream)
         self._runtime.metrics.committed(batch.tally, seconds)
         for message in batch.messages:
             if message.type == "change":
@@ -106,30 +135,69 @@ class Processor:
         for cause, count in Counter(error.cause for _, error in batch.dead_letters).items():
             log.warning("dead letters", cause=cause.value, count=count, example=examples[cause])
 
-    def _take(self, record: Record, batch: Batch[Record]) -> StoredStream | None:
-        """Apply one record, and return its stream if that has changed."""
-        try:
-            event = self._runtime.decode(record.value)
-            stream = self.streams.get(event.stream) or self._new_stream(event.stream)
-            start = time.perf_counter()
-            applied = stream.apply(event)
-        except RejectedError as error:
-            batch.dead_letters.append((record, error.with_traceback(None)))
-            batch.tally.rejected(error.cause)
-            return None
+    def _show(self, stream: StoredStream) -> None:
+        self._runtime.board.post(stream.name, stream.monitor, stream.confirmed_at)
+
+    def _owing(self) -> Iterator[StoredStream]:
+        return (stream for stream in self.streams.values() if stream.pace.due())
+
+    def _by_work(self) -> list[StoredStream]:
+        return sorted(self.streams.values(), key=lambda stream: -stream.journal_seconds)
+
+    def _redoing(self, events: list[Event | RejectedError]) -> float:
+        """Guess the seconds that these events would spend on playing matches again."""
+        return sum(
+            stream.monitor.depth(event) * stream.seconds_per_match
+            for event in events
+            if not isinstance(event, RejectedError) and (stream := self.streams.get(event.stream))
+        )
+
+    def _take(
+        self, record: Record, events: list[Event | RejectedError], batch: Batch[Record]
+    ) -> list[StoredStream]:
+        """Apply one record's events, and return the streams that have changed."""
+        changed, refused = {}, []
+        for place, event in enumerate(events, 1):
+            try:
+                if isinstance(event, RejectedError):
+                    raise event
+                if stream := self._apply(event, batch):
+                    changed[stream.name] = stream
+            except RejectedError as error:
+                refused.append((place, error.with_traceback(None)))
+                batch.tally.rejected(error.cause)
+        if refused:
+            place, first = refused[0]
+            if len(events) > 1:
+                which = f"{len(refused)} of {len(events)} refused, first number {place}"
+                first = RejectedError(first.cause, f"{which}: {first.detail}")
+            batch.dead_letters.append((record, first))
+        batch.changed |= changed
+        return list(changed.values())
+
+    def _apply(self, event: Event, batch: Batch[Record]) -> StoredStream | None:
+        """Return the event's stream if that has changed."""
+        stream = self.streams.get(event.stream)
+        if stream is None:
+            if isinstance(event, Match) and not event.finished:  # It starts no stream.
+                batch.tally.applied(Applied("unfinished"), 0.0)
+                return None
+            self._admit(event.stream)
+            stream = StoredStream(event.stream, self._runtime.blueprints.for_stream(event.stream))
+        start = time.perf_counter()
+        applied = stream.apply(event, self._pulse)
         batch.tally.applied(applied, time.perf_counter() - start)
         batch.messages += applied.alerts
         self.streams[stream.name] = stream
-        return None if applied.effect == "duplicate" else stream
-
-    def _new_stream(self, name: str) -> StoredStream:
-        self._admit(name)
-        return StoredStream(name, self._runtime.blueprints.for_stream(name))
+        return stream if applied.changed else None
 
     def _write_state(self, batch: Batch[Record]) -> None:
-        share = _PARTITION_JOURNAL // max(1, len(self.streams))
-        longest = min(CHECKPOINT_EVERY, max(_SHORTEST_JOURNAL, share))
-        ordered = sorted(batch.changed.values(), key=lambda stream: -stream.journal_length)
-        for place, stream in enumerate(ordered):
-            due = stream.journal_length >= longest and place < _CHECKPOINTS_PER_BATCH
+        excess = sum(one.journal_seconds for one in self.streams.values()) - _JOURNAL_SECONDS
+        heavy = {}
+        for stream in self._by_work()[:_CHECKPOINTS_PER_BATCH] if excess > 0 else ():
+            if excess > 0 and stream.journal_seconds >= _LEAST_SAVING_SECONDS:
+                heavy[stream.name] = stream
+                excess -= stream.journal_seconds
+        for name, stream in (batch.changed | heavy).items():
+            due = name in heavy or stream.journal_length >= CHECKPOINT_EVERY
             batch.state |= stream.write(checkpoint=due)

@@ -1,12 +1,14 @@
 """Decide whether stored state may be used, and if not, tell the operator what to do."""
 
 import shlex
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pscare_core.errors import ChangedSettingsError, CorruptStateError, NewerStateError, StateError
 from pscare_stream.blueprints import Blueprints
 from pscare_stream.errors import UserError
+from pscare_stream.monitor.reports import Pulse, no_pulse
 from pscare_stream.service.records import (
     POSITION_KEY,
     Position,
@@ -15,6 +17,10 @@ from pscare_stream.service.records import (
     names_checksum,
 )
 from pscare_stream.service.stored_stream import StoredStream
+
+
+class UnusableStreamsError(UserError):
+    """Names every stream whose state cannot be used, and the commands that cure them all."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,13 @@ class InputFacts:
 
     def continues(self, position: Position) -> bool:
         """Say whether this is still the log that `position` is in."""
-        return position.topic_id == self.topic_id and position.offset <= self.end
+        return self.is_topic_of(position) and position.offset <= self.end
+
+    def is_topic_of(self, position: Position) -> bool:
+        """Go by the topic's id, or by its name where there is none."""
+        if _is_known(position.topic_id) and _is_known(self.topic_id):
+            return position.topic_id == self.topic_id
+        return position.topic == self.topic
 
 
 def stored_position(records: Records, facts: InputFacts) -> Position:
@@ -56,7 +68,8 @@ def stored_position(records: Records, facts: InputFacts) -> Position:
             )
     except StateError as error:
         where = f"partition {facts.partition}"
-        raise _unusable(where, f"--{where}", error) from None
+        advice = _advice(f"--{where}", [error])
+        raise UserError(f"the state of {where} cannot be used: {error}. {advice}") from None
     return facts.position(facts.first)
 
 
@@ -94,25 +107,44 @@ def check_partition_count(topic: str, expected: int, found: int) -> None:
         )
 
 
-def restore_streams(records: Records, blueprints: Blueprints) -> Iterator[StoredStream]:
-    """Yield each stream of a partition, as it stood at the last commit."""
+def restore_streams(
+    records: Records, blueprints: Blueprints, pulse: Pulse = no_pulse
+) -> Iterator[StoredStream]:
+    """Yield each stream of a partition as it stood at the last commit, then name any that fail."""
+    problems: dict[str, StateError] = {}
     for name, own in by_stream(records).items():
         try:
-            yield StoredStream.restore(name, blueprints.for_stream(name), own)
+            yield StoredStream.restore(name, blueprints.for_stream(name), own, pulse)
         except StateError as error:
-            argument = ("-- " if name.startswith("-") else "") + shlex.quote(name)
-            raise _unusable(f"stream {name!r}", argument, error) from None
+            problems[name] = error
+    if problems:
+        names = sorted(problems)
+        alike: dict[str, list[str]] = defaultdict(list)
+        for name in names:
+            alike[str(problems[name])].append(repr(name))
+        faults = "; ".join(
+            f"the state of stream{'s' * (len(some) > 1)} {', '.join(some)} cannot be used: {fault}"
+            for fault, some in alike.items()
+        )
+        dashes = ["--"] if any(name.startswith("-") for name in names) else []
+        advice = _advice(shlex.join([*dashes, *names]), list(problems.values()))
+        raise UnusableStreamsError(f"{faults}. {advice}")
 
 
-def _unusable(what: str, argument: str, error: StateError) -> UserError:
-    if isinstance(error, NewerStateError):
+def _advice(arguments: str, errors: list[StateError]) -> str:
+    if any(isinstance(error, NewerStateError) for error in errors):
         first = "Run the release that wrote it, or stop"
-    elif isinstance(error, ChangedSettingsError):
+    elif all(isinstance(error, ChangedSettingsError) for error in errors):
         first = "Put the settings back, or stop"
     else:
         first = "Stop"
-    return UserError(
-        f"the state of {what} cannot be used: {error}. {first} every worker and run "
-        f"`pscare-stream state rebuild {argument}` to compute it again from the input topic, or "
-        f"`pscare-stream state reset {argument}` to start it from nothing"
+    return (
+        f"{first} every worker and run `pscare-stream state rebuild {arguments}` to compute it "
+        f"again from the input topic, or `pscare-stream state reset {arguments}` to start it from "
+        "nothing"
     )
+
+
+def _is_known(topic_id: str) -> bool:
+    """Brokers before Kafka 2.8 have no topic ids, which clients report in several ways."""
+    return topic_id != "None" and bool(topic_id.strip("0-"))

@@ -12,7 +12,8 @@ from pscare_stream.errors import RejectedError
 from pscare_stream.events import Event, encode_event
 from pscare_stream.monitor.blueprint import Blueprint
 from pscare_stream.monitor.monitor import Monitor
-from pscare_stream.monitor.reports import Applied
+from pscare_stream.monitor.reports import Applied, Pulse, no_pulse
+from pscare_stream.service.pacing import Pace
 from pscare_stream.service.records import Records, Stored, Writes, chunked, fingerprints, joined
 from pscare_stream.settings.model import AlertSettings, Limits
 
@@ -36,6 +37,8 @@ class StoredStream:
         self.monitor = monitor or Monitor(name, blueprint)
         self.confirmed_at: float | None = None
         self.journal_length = 0
+        self.journal_seconds = self.seconds_per_match = 0.0
+        self.pace = Pace()
         self._blueprint = blueprint
         self._unwritten: list[Event] = []
         self._journal_entries = 0
@@ -44,7 +47,9 @@ class StoredStream:
         self._needs_checkpoint = True
 
     @classmethod
-    def restore(cls, name: str, blueprint: Blueprint, records: Records) -> Self:
+    def restore(
+        cls, name: str, blueprint: Blueprint, records: Records, pulse: Pulse = no_pulse
+    ) -> Self:
         """Undo the writes that left `records`, or raise a `StateError`.
 
         The journal is replayed under the alert settings and limits it was written under. Newer
@@ -77,10 +82,11 @@ class StoredStream:
         stream._needs_checkpoint = former != blueprint
         return stream
 
-    def apply(self, event: Event) -> Applied:
+    def apply(self, event: Event, pulse: Pulse = no_pulse) -> Applied:
         """Give the monitor an event, and remember it for the next write."""
-        applied = self.monitor.apply(event)
-        if applied.effect != "duplicate":
+        applied = self.monitor.apply(event, pulse)
+        if applied.changed:
+            self.pace.owed = True
             self._unwritten.append(event)
             self.journal_length += 1
         for alert in applied.alerts:

@@ -25,11 +25,14 @@ class Tally:
     def __init__(self) -> None:
         self.effects: collections.Counter[Effect] = collections.Counter()
         self.causes: collections.Counter[Cause] = collections.Counter()
-        self.late = 0
+        self.late = self.unfinished = 0
         self.durations: list[float] = []
 
     def applied(self, applied: Applied, seconds: float) -> None:
         """Note an event that a monitor accepted, and how long it took."""
+        if applied.effect == "unfinished":
+            self.unfinished += 1
+            return
         self.effects[applied.effect] += 1
         self.late += applied.late
         self.durations.append(seconds)
@@ -48,6 +51,11 @@ class Metrics(Collector):
         self._events = Counter("pscare_events", "Events accepted.", ["effect"], registry=None)
         self._late = Counter(
             "pscare_late_events", "Events dated before their stream's latest.", registry=None
+        )
+        self._unfinished = Counter(
+            "pscare_unfinished_matches",
+            "Reports of matches with no result to count.",
+            registry=None,
         )
         self._rejects = Counter("pscare_rejects", "Dead letters.", ["cause"], registry=None)
         self._last_reject = Gauge(
@@ -76,6 +84,7 @@ class Metrics(Collector):
         """Count a batch whose transaction took `seconds` and succeeded."""
         self._commits.observe(seconds)
         self._late.inc(tally.late)
+        self._unfinished.inc(tally.unfinished)
         for effect, count in tally.effects.items():
             self._events.labels(effect).inc(count)
         for cause, count in tally.causes.items():
@@ -100,6 +109,7 @@ class Metrics(Collector):
         for instrument in (
             self._events,
             self._late,
+            self._unfinished,
             self._rejects,
             self._last_reject,
             self._failures,
