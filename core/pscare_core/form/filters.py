@@ -75,9 +75,11 @@ def with_breaks(bank: Floats, items: Floats) -> tuple[Floats, Floats]:
     return np.insert(bank, _FADE_PER_BREAK, 0, axis=1), np.insert(items, _BREAKS_BEFORE, 0, axis=1)
 
 
-def home_edge(bank: Floats) -> float:
-    """Return the filters' weighted belief about the home edge."""
-    return math.fsum(bank[:, _WEIGHT] * bank[:, _EDGE])
+def home_edge(bank: Floats) -> tuple[float, float]:
+    """Return the mean and standard deviation of the filters' beliefs about the home edge."""
+    weights, edges = bank[:, _WEIGHT], bank[:, _EDGE]
+    mean = math.fsum(weights * edges)
+    return mean, math.sqrt(weights @ (bank[:, _EDGE_VARIANCE] + (edges - mean) ** 2))
 
 
 def _new_filter(
@@ -165,7 +167,7 @@ def play(
     """Learn from a match. Return the chance that it had, and the lead that its margin showed."""
     now = time, breaks
     lead, variance = _lead(bank, items, a, b, home, now)
-    chance, shown = forecast(lead, variance)[0], read_margin(scale, margin, outcome, lead)
+    chance, shown = forecast(lead, variance)[0], read_margin(scale, margin, outcome, lead, variance)
     count_result(tally, chance, outcome)
     total = 0.0
     for k in range(len(bank)):

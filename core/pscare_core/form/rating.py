@@ -24,8 +24,8 @@ class Reading(NamedTuple):
     time: float | None
     """Its own, or that of the match before if it had none or a wild one."""
     after_break: bool
-    carried: Floats | None
-    """After a break, the strengths just before it, for the first so many of `Form.items`."""
+    carried: tuple[Floats, Floats] | None
+    """After a break, the means and standard errors just before it: the home edge, then `items`."""
 
 
 class Form:
@@ -83,7 +83,8 @@ class Form:
         sign, table, calendar = home_sign(home), self._table, self._calendar
         before, carried = self._clock(), None
         if calendar.advance(None if time is None else float(time), season) and self._sports:
-            carried = self._rate(1, len(table.rows), before)[0]
+            means, errors = carried = self._rate(NEWCOMER, 1 + len(table.rows), before)
+            means[NEWCOMER], errors[NEWCOMER] = filters.home_edge(self._bank)
             self._breaks += 1
         row_a, row_b = table.admit(a), table.admit(b)
         chance, lead = filters.play(
@@ -135,7 +136,7 @@ class Form:
     @property
     def home_advantage(self) -> float:
         """In logits; 0 until somebody has played at home."""
-        return filters.home_edge(self._bank)
+        return filters.home_edge(self._bank)[0]
 
     @property
     def latest_time(self) -> float | None:
