@@ -3,10 +3,11 @@
 import math
 from typing import Literal
 
-from pscare_core.form.margins import NOISE
 from pscare_core.jit import inlined
 
 Home = Literal["a", "b"] | None
+Shown = tuple[float, float]
+"""The lead that a margin showed and the standard deviation of its noise, or two NaNs."""
 
 _HOME_SIGN: dict[Home, float] = {"a": 1.0, "b": -1.0, None: 0.0}
 
@@ -65,19 +66,19 @@ def likelihood(outcome: float, chance: float) -> float:
 
 
 @inlined
-def weigh(lead: float, variance: float, outcome: float, shown: float) -> tuple[float, float, float]:
+def weigh(lead: float, variance: float, outcome: float, shown: Shown) -> tuple[float, float, float]:
     """Return a match's likelihood under N(lead, variance), and its log's slope and curvature.
 
-    `shown` is the lead that the margin showed. If it is NaN, the result alone counts.
+    Where the margin showed nothing, the result alone counts.
     """
-    if math.isnan(shown):
+    if math.isnan(shown[0]):
         chance, damping = forecast(lead, variance)
         curvature = damping * damping * chance * (1 - chance)
         return likelihood(outcome, chance), damping * (outcome - chance), curvature
-    precision = 1 / (variance + NOISE**2)
-    slope = (shown - lead) * precision
+    precision = 1 / (variance + shown[1] ** 2)
+    slope = (shown[0] - lead) * precision
     return (
-        math.sqrt(precision) * math.exp(-min(slope * (shown - lead) / 2, 200.0)),
+        math.sqrt(precision) * math.exp(-min(slope * (shown[0] - lead) / 2, 200.0)),
         slope,
         precision,
     )

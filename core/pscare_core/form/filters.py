@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pscare_core.form.belief import HOME_DRIFT, HOME_VARIANCE, forecast, learn, weigh
+from pscare_core.form.belief import HOME_DRIFT, HOME_VARIANCE, Shown, forecast, learn, weigh
 from pscare_core.form.draws import count_result
 from pscare_core.form.margins import read_margin
 from pscare_core.form.table import Floats
@@ -163,7 +163,7 @@ def play(
     home: float,
     time: float,
     breaks: float,
-) -> tuple[float, float]:
+) -> tuple[float, Shown]:
     """Learn from a match. Return the chance that it had, and the lead that its margin showed."""
     now = time, breaks
     lead, variance = _lead(bank, items, a, b, home, now)
@@ -189,7 +189,7 @@ def _update_filter(
     a: int,
     b: int,
     outcome: float,
-    shown: float,
+    shown: Shown,
     home: float,
     now: Moment,
 ) -> float:

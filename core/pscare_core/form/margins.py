@@ -1,28 +1,38 @@
 """What a score says about the lead, in logits, on a scale that is learned from the feed.
 
 If a margin m is normal with standard deviation τ, then 1.6 m / τ is the lead plus noise of
-standard deviation 1.6. Real margins need more care. Routs may say little, so margins are read
-under whichever of a few caps agrees best with the forecasts. Under the lowest cap, all wins look
-alike, and then the result is used in place of the margin.
+standard deviation 1.6. Real margins need two corrections:
+
+- Routs may say little, so margins are read under whichever of a few caps agrees best with the
+  forecasts. Under the lowest all wins look alike, and the result is then used in their place.
+- Wins may be surer than normal margins would make them, or less sure. So 1.6 is stretched until
+  margins and results show the same leads, and matches with and without scores can be mixed.
 """
 
 import math
 
 import numpy as np
 
+from pscare_core.form.belief import Shown, forecast
 from pscare_core.form.table import Floats
 from pscare_core.jit import borrowing, inlined
 
 NOISE = 1.6
-"""The standard deviation, in logits, of a margin about the lead."""
+"""The standard deviation, in logits, of a normal margin about the lead."""
 
 _CLIP = 3.5
 """In standard deviations about the forecast."""
 _WARM_UP = 30
 """Wins with a score. The first third give their usual size alone."""
-_SCALE_MEMORY, _AGREEMENT_MEMORY = 400, 3_000
+_SPREAD_MEMORY, _SHAPE_MEMORY = 400, 3_000
+"""In matches: for τ, and for the cap and the stretch."""
+_LEAST_SPREAD = 0.3
+"""τ is at least this share of the usual margin of victory, however foregone the matches."""
 _MOST_DOUBT = 0.5
 """τ allows for the forecast's own variance up to this. Past it, erring high is the safe side."""
+_LEAST_STRETCH, _MOST_STRETCH = 0.7, 2.0
+_FIRST_LEVERAGE = 12.0
+"""Holds the stretch near 1 until some matches have had a clear favourite."""
 
 # Each cap, in usual margins of victory, and the standard errors by which it must agree better.
 _CAPS = (8.0, 2.5, 1.25, 0.01)
@@ -30,97 +40,115 @@ _HANDICAPS = (0.0, 0.3, 0.7, 1.2)
 _ALIKE = 0.95
 """Wins look alike if their mean margin, squared, is this share of their mean squared margin."""
 
-# A scale's first row is about wins: their usual margin, and two CUSUM sums for a change in it.
-_MATCHES, _WINS, _USUAL, _GROWTH, _SHRINKAGE, _DECISIVE = range(6)
+# Two CUSUM sums watch for a new way of scoring. All of these are in usual margins of victory.
 _LARGEST, _GROWN, _SHRUNK = 4.0, 1.7, 0.55
-"""In usual margins: the most that a win counts for, and the means that are no longer usual."""
 _SUSPECT_GROWTH, _SURE_GROWTH, _SURE_SHRINKAGE = 5.0, 12.0, 7.0
-# Then comes a row for each cap: τ², and means of the capped margin u with the forecast f.
-_VARIANCE, _SIZE, _SQUARE, _PRODUCT, _FORECAST_SQUARE = range(5)
+
+# A scale has a row for each cap: τ², the stretch's log, and means of the capped margin u with the
+# forecast f, which are of |u|, u² and u f. Its last row is for what the caps share.
+_VARIANCE, _STRETCH, _SIZE, _SQUARE, _PRODUCT = range(5)
+_SHARED = len(_CAPS)
+_MATCHES, _WINS, _USUAL, _GROWTH, _SHRINKAGE, _DECISIVE, _FORECAST_SQUARE, _LEVERAGE = range(8)
 
 
 def new_scale() -> Floats:
     """Return what is known of a feed's margins before any match."""
-    return np.zeros((1 + len(_CAPS), 6))
+    return np.zeros((_SHARED + 1, 8))
 
 
 @borrowing
-def read_margin(
-    scale: Floats, margin: float, outcome: float, expected: float, doubt: float
-) -> float:
-    """Return the lead that a margin shows, or NaN if it shows none, and learn from the margin.
-
-    The forecast of the lead was `expected`, with variance `doubt`.
-    """
+def read_margin(scale: Floats, margin: float, outcome: float, lead: float, doubt: float) -> Shown:
+    """Return what a margin shows, given the forecast N(lead, doubt), and then learn from it."""
+    shown, shared = (math.nan, math.nan), scale[_SHARED]
     if math.isnan(margin) or np.sign(margin) != np.sign(outcome - 0.5):
-        return math.nan
-    lead, wins = math.nan, scale[0, _WINS]
-    if wins >= _WARM_UP and scale[0, _GROWTH] < _SUSPECT_GROWTH:
-        row = _best_cap(scale)
-        if scale[row, _SIZE] ** 2 < _ALIKE * scale[row, _SQUARE] * scale[0, _DECISIVE]:
-            surprise = _surprise(scale, row, _capped(scale, row, margin), expected)
-            lead = expected + NOISE * surprise / math.sqrt(scale[row, _VARIANCE])
-    if wins >= _WARM_UP // 3:
-        _learn(scale, margin, expected, doubt)
-    if margin != 0:
-        _follow_size(scale, abs(margin))
-    return lead
+        return shown
+    if shared[_WINS] >= _WARM_UP and shared[_GROWTH] < _SUSPECT_GROWTH:
+        cap = _best_cap(scale)
+        if scale[cap, _SIZE] ** 2 < _ALIKE * scale[cap, _SQUARE] * shared[_DECISIVE]:
+            surprise, noise = _surprise(scale, cap, margin, lead)
+            if math.isfinite(surprise):
+                shown = lead + noise * surprise, noise
+    if shared[_WINS] >= _WARM_UP // 3:
+        shared[_MATCHES] += 1
+        _learn_shape(scale, margin, lead)
+        _learn_noise(scale, margin, outcome, lead, doubt)
+    if margin != 0 and _has_changed(shared, abs(margin)):
+        for cell in np.ndindex(scale.shape):
+            scale[cell] = 0.0
+    return shown
 
 
 @inlined
-def _capped(scale: Floats, row: int, margin: float) -> float:
-    return math.copysign(min(abs(margin), _CAPS[row - 1] * scale[0, _USUAL]), margin)
+def _capped(scale: Floats, cap: int, margin: float) -> float:
+    return math.copysign(min(abs(margin), _CAPS[cap] * scale[_SHARED, _USUAL]), margin)
 
 
 @inlined
-def _surprise(scale: Floats, row: int, margin: float, expected: float) -> float:
-    """Return a margin less its forecast, clipped."""
-    spread = math.sqrt(scale[row, _VARIANCE])
-    return min(max(margin - expected * spread / NOISE, -_CLIP * spread), _CLIP * spread)
+def _surprise(scale: Floats, cap: int, margin: float, lead: float) -> tuple[float, float]:
+    """Return a margin less its forecast, in standard deviations, and the logits in one of those."""
+    noise = NOISE * math.exp(scale[cap, _STRETCH])
+    surprise = _capped(scale, cap, margin) / math.sqrt(scale[cap, _VARIANCE]) - lead / noise
+    return min(max(surprise, -_CLIP), _CLIP), noise
 
 
 @borrowing
 def _best_cap(scale: Floats) -> int:
-    """Return the row whose margins correlate best with the forecasts, after its handicap."""
-    error = 1 / math.sqrt(min(scale[0, _MATCHES], _AGREEMENT_MEMORY))
-    best, most = 1, -math.inf
-    for row in range(1, len(scale)):
-        norm = math.sqrt(scale[row, _SQUARE] * scale[row, _FORECAST_SQUARE])
-        merit = abs(scale[row, _PRODUCT]) / norm - _HANDICAPS[row - 1] * error
-        if merit > most:  # Never where the forecasts have all been 0, and it is NaN.
-            best, most = row, merit
+    """Return the cap whose margins correlate best with the forecasts, after its handicap."""
+    error = 1 / math.sqrt(min(scale[_SHARED, _MATCHES], _SHAPE_MEMORY))
+    best, most = 0, -math.inf
+    for cap in range(len(_CAPS)):
+        norm = math.sqrt(scale[cap, _SQUARE] * scale[_SHARED, _FORECAST_SQUARE])
+        merit = abs(scale[cap, _PRODUCT]) / norm - _HANDICAPS[cap] * error
+        if merit > most:  # Not where the forecasts have all been 0, and it is NaN.
+            best, most = cap, merit
     return best
 
 
 @borrowing
-def _learn(scale: Floats, margin: float, expected: float, doubt: float) -> None:
-    """Update each cap's row. Early matches fade fastest, since their forecasts were poor."""
-    scale[0, _MATCHES] += 1
-    slow = 1 / min(scale[0, _MATCHES], _AGREEMENT_MEMORY)
-    fast = max(1.5 / (scale[0, _MATCHES] + 5), 1 / _SCALE_MEMORY)
-    scale[0, _DECISIVE] += slow * ((margin != 0) - scale[0, _DECISIVE])
-    for row in range(1, len(scale)):
-        if scale[0, _MATCHES] == 1:
-            scale[row, _VARIANCE] = (min(_CAPS[row - 1], 1.25) * scale[0, _USUAL]) ** 2
-        capped = _capped(scale, row, margin)
-        square = _surprise(scale, row, capped, expected) ** 2
-        square /= 1 + min(doubt, _MOST_DOUBT) / NOISE**2
-        scale[row, _VARIANCE] += fast * (square - scale[row, _VARIANCE])
-        scale[row, _SIZE] += slow * (abs(capped) - scale[row, _SIZE])
-        scale[row, _SQUARE] += slow * (capped**2 - scale[row, _SQUARE])
-        scale[row, _PRODUCT] += slow * (capped * expected - scale[row, _PRODUCT])
-        scale[row, _FORECAST_SQUARE] += slow * (expected**2 - scale[row, _FORECAST_SQUARE])
+def _learn_shape(scale: Floats, margin: float, lead: float) -> None:
+    """Update the means by which a cap is chosen."""
+    shared = scale[_SHARED]
+    rate = 1 / min(shared[_MATCHES], _SHAPE_MEMORY)
+    shared[_DECISIVE] += rate * ((margin != 0) - shared[_DECISIVE])
+    shared[_FORECAST_SQUARE] += rate * (lead**2 - shared[_FORECAST_SQUARE])
+    for cap in range(len(_CAPS)):
+        capped = _capped(scale, cap, margin)
+        scale[cap, _SIZE] += rate * (abs(capped) - scale[cap, _SIZE])
+        scale[cap, _SQUARE] += rate * (capped**2 - scale[cap, _SQUARE])
+        scale[cap, _PRODUCT] += rate * (capped * lead - scale[cap, _PRODUCT])
 
 
 @borrowing
-def _follow_size(scale: Floats, size: float) -> None:
-    """Follow the usual margin of victory, and start again if the scoring has plainly changed."""
-    scale[0, _WINS] += 1
-    usual = scale[0, _USUAL] if scale[0, _WINS] > 1 else size
+def _learn_noise(scale: Floats, margin: float, outcome: float, lead: float, doubt: float) -> None:
+    """Update each cap's τ and stretch.
+
+    The stretch takes a Newton step on the part of the result's surprise that the margin's does
+    not account for. An error in the forecast moves both alike, so it cancels.
+    """
+    shared = scale[_SHARED]
+    rate = max(1.5 / (shared[_MATCHES] + 5), 1 / _SPREAD_MEMORY)  # Early forecasts are poor.
+    chance, damping = forecast(lead, doubt)
+    wins_per_logit = damping * chance * (1 - chance)
+    shared[_LEVERAGE] += wins_per_logit * lead**2 - shared[_LEVERAGE] / _SHAPE_MEMORY
+    step = lead / (_FIRST_LEVERAGE + shared[_LEVERAGE])
+    for cap in range(len(_CAPS)):
+        row, usual = scale[cap], min(_CAPS[cap], 1.0) * shared[_USUAL]
+        if shared[_MATCHES] == 1:
+            row[_VARIANCE] = math.pi / 2 * usual**2
+        surprise, noise = _surprise(scale, cap, margin, lead)
+        excess = surprise**2 / (1 + min(doubt, _MOST_DOUBT) / noise**2) - 1
+        row[_VARIANCE] = max(row[_VARIANCE] * (1 + rate * excess), (_LEAST_SPREAD * usual) ** 2)
+        stretch = row[_STRETCH] + step * (outcome - chance - wins_per_logit * noise * surprise)
+        row[_STRETCH] = min(max(stretch, math.log(_LEAST_STRETCH)), math.log(_MOST_STRETCH))
+
+
+@borrowing
+def _has_changed(shared: Floats, size: float) -> bool:
+    """Follow the usual margin of victory, and say whether the way of scoring has changed."""
+    shared[_WINS] += 1
+    usual = shared[_USUAL] if shared[_WINS] > 1 else size
     ratio = min(size / usual, _LARGEST)
-    scale[0, _USUAL] = usual * (1 + (ratio - 1) / min(scale[0, _WINS], _SCALE_MEMORY))
-    scale[0, _GROWTH] = max(scale[0, _GROWTH] + ratio - _GROWN, 0.0)
-    scale[0, _SHRINKAGE] = max(scale[0, _SHRINKAGE] + _SHRUNK - ratio, 0.0)
-    if scale[0, _GROWTH] > _SURE_GROWTH or scale[0, _SHRINKAGE] > _SURE_SHRINKAGE:
-        for cell in np.ndindex(scale.shape):
-            scale[cell] = 0.0
+    shared[_USUAL] = usual * (1 + (ratio - 1) / min(shared[_WINS], _SPREAD_MEMORY))
+    shared[_GROWTH] = max(shared[_GROWTH] + ratio - _GROWN, 0.0)
+    shared[_SHRINKAGE] = max(shared[_SHRINKAGE] + _SHRUNK - ratio, 0.0)
+    return bool(shared[_GROWTH] > _SURE_GROWTH or shared[_SHRINKAGE] > _SURE_SHRINKAGE)

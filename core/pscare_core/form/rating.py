@@ -10,7 +10,7 @@ from pscare_core.form import filters
 from pscare_core.form.belief import Home, check_match, home_sign
 from pscare_core.form.calendar import WILD, Calendar
 from pscare_core.form.draws import Chances, new_tally, three_ways
-from pscare_core.form.margins import new_scale
+from pscare_core.form.margins import NOISE, new_scale
 from pscare_core.form.table import NEWCOMER, Floats, ItemTable
 
 
@@ -20,12 +20,14 @@ class Reading(NamedTuple):
     chance: float
     """The `probability` that it had."""
     lead: float | None
-    """The lead that its margin showed: the true one, in logits, plus noise of sd `NOISE`."""
+    """The lead that its margin showed: the true one, in logits, plus noise."""
+    weight: float
+    """That noise has a variance of at most `NOISE`² / `weight`. It is 1 or less."""
     time: float | None
     """Its own, or that of the match before if it had none or a wild one."""
     after_break: bool
     carried: tuple[Floats, Floats] | None
-    """After a break, the means and standard errors just before it: the home edge, then `items`."""
+    """At a break, the means and standard errors just before it: the home edge, then `items`."""
 
 
 class Form:
@@ -87,7 +89,7 @@ class Form:
             means[NEWCOMER], errors[NEWCOMER] = filters.home_edge(self._bank)
             self._breaks += 1
         row_a, row_b = table.admit(a), table.admit(b)
-        chance, lead = filters.play(
+        chance, (lead, noise) = filters.play(
             self._bank,
             table.values,
             self._scale,
@@ -100,8 +102,8 @@ class Form:
             self._clock(),
             self._breaks,
         )
-        shown = None if math.isnan(lead) else lead
-        return Reading(chance, shown, calendar.time, carried is not None, carried)
+        shown = (None, 1.0) if math.isnan(lead) else (lead, min((NOISE / noise) ** 2, 1.0))
+        return Reading(chance, *shown, calendar.time, carried is not None, carried)
 
     def probability(self, a: str, b: str, home: Home = None, time: float | None = None) -> float:
         """Return the chance that `a` beats `b`, a draw counting half. Either may be a newcomer."""

@@ -17,11 +17,13 @@ from pscare_core.form.belief import (
     HOME_DRIFT,
     HOME_VARIANCE,
     Home,
+    Shown,
     check_match,
     home_sign,
     learn,
     weigh,
 )
+from pscare_core.form.margins import NOISE
 from pscare_core.form.rating import Form, Reading
 from pscare_core.form.table import Floats, ItemTable
 from pscare_core.jit import compiled, internal
@@ -44,7 +46,7 @@ _MEAN, _VARIANCE, _GAMES = range(3)
 # A rival also has its evidence, the largest term of that sum, and how that term began.
 _EVIDENCE, _BEST_TERM, _ONSET, _ONSET_TIME, _MEAN_BEFORE = range(3, 8)
 
-_Game = tuple[float, float, float, float]
+_Game = tuple[float, float, float, Shown]
 """From one side: the opponent's mean and variance, the outcome, and the lead that was shown."""
 
 
@@ -111,7 +113,9 @@ class ShiftDetector:
         """`update`, for a caller who has a `Form` and its reading. That needs no `sports`."""
         check_match(a, b, outcome)
         sign, table = home_sign(home), self._table
-        shown = math.nan if reading is None or reading.lead is None else reading.lead
+        shown = math.nan, math.nan
+        if reading is not None and reading.lead is not None:
+            shown = reading.lead, NOISE / math.sqrt(reading.weight)
         row_a, row_b = table.admit(a), table.admit(b)
         when = math.nan if time is None else float(time)
         evidence = _update(
@@ -185,7 +189,7 @@ def _update(
     a: int,
     b: int,
     outcome: float,
-    shown: float,
+    shown: Shown,
     home: float,
     position: int,
     time: float,
@@ -199,7 +203,7 @@ def _update(
     _, slope, curvature = weigh(lead, variance, outcome, shown)
     edge[_MEAN], edge[_VARIANCE] = learn(edge[_MEAN], edge[_VARIANCE], home, slope, curvature)
     for_a = mean_b - bonus, variance_b + bonus_variance, outcome, shown
-    for_b = mean_a + bonus, variance_a + bonus_variance, 1 - outcome, -shown
+    for_b = mean_a + bonus, variance_a + bonus_variance, 1 - outcome, (-shown[0], shown[1])
     return _play(items[a], for_a, position, time), _play(items[b], for_b, position, time)
 
 
