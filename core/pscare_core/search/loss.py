@@ -1,7 +1,7 @@
 """What a match costs, as a function of item a's lead m = x·φ. No other kernel knows.
 
-    a result y in {0, ½, 1}     ln(1 + eᵐ) − y m
-    a margin z, in logits       (z − m)² / (2 · 1.6²)
+    a result y in {0, ½, 1}               ln(1 + eᵐ) − y m
+    a margin z in logits, of weight w     w (z − m)² / (2 · 1.6²)
 
 Matches with one design row share a *tally*, whose lines add up. The search needs only this of a
 loss: it is convex, it is never negative, and the divergence in `tangent.py` bounds its curvature.
@@ -16,20 +16,20 @@ MARGIN_SD = 1.6
 """With this noise a lead wins about as often as the logistic says."""
 
 RESULT_LINES = ("games", "wins")
-MARGIN_LINES = ("margins", "margin_sum", "margin_squares")
-_GAMES, _WINS, _MARGINS, _SUM, _SQUARES = range(5)
+MARGIN_LINES = ("margins", "margin_weight", "margin_sum", "margin_squares")
+_GAMES, _WINS, _MARGINS, _WEIGHT, _SUM, _SQUARES = range(6)
 
 _PRECISION = 1 / MARGIN_SD**2
 
 
 def result_tally(outcome: float) -> tuple[float, ...]:
     """The tally of one result."""
-    return 1.0, outcome, 0.0, 0.0, 0.0
+    return 1.0, outcome, 0.0, 0.0, 0.0, 0.0
 
 
-def margin_tally(margin: float) -> tuple[float, ...]:
+def margin_tally(margin: float, weight: float = 1.0) -> tuple[float, ...]:
     """The tally of one margin."""
-    return 0.0, 0.0, 1.0, margin, margin * margin
+    return 0.0, 0.0, 1.0, weight, weight * margin, weight * margin * margin
 
 
 def most_pull(largest_margin: float) -> float:
@@ -48,7 +48,7 @@ def matches(tally: Matrix, index: int) -> float:
 def mass(tally: Matrix, index: int) -> float:
     """Four times the most curvature that a tally can have, so 1 for a result."""
     count: float = tally[_GAMES, index]
-    return count + 4 * _PRECISION * tally[_MARGINS, index] if len(tally) > _MARGINS else count
+    return count + 4 * _PRECISION * tally[_WEIGHT, index] if len(tally) > _MARGINS else count
 
 
 @inlined
@@ -100,6 +100,6 @@ def _of_results(
 
 @inlined
 def _of_margins(tally: Matrix, index: int, lead: float) -> tuple[float, float, float]:
-    count, total = tally[_MARGINS, index], tally[_SUM, index]
+    count, total = tally[_WEIGHT, index], tally[_SUM, index]
     squares = tally[_SQUARES, index] + lead * (count * lead - 2 * total)
     return 0.5 * _PRECISION * squares, _PRECISION * (count * lead - total), _PRECISION * count
