@@ -31,11 +31,13 @@ _FILTERS = (
 # The same, and the variance gained over a break.
 _SPORTS_FILTERS = (
     (0.25, 0.0, 0.0, 0.0),
+    (0.45, 0.03, 0.0, 0.02),
     (0.7, 0.03, 0.0, 0.0),
-    (0.7, 0.03, 0.0, 0.05),
-    (0.7, 0.15, 0.0, 0.15),
-    (0.7, 0.0, 0.003, 0.1),
+    (0.7, 0.15, 0.0, 0.1),
+    (0.7, 0.0, 0.003, 0.0),
     (0.7, 0.0, 0.03, 0.0),
+    (1.0, 0.0, 0.003, 0.3),
+    (1.2, 0.03, 0.0, 0.0),
     (2.0, 0.03, 0.0, 0.0),
     (2.0, 0.3, 0.0, 0.1),
     (2.0, 0.0, 0.003, 0.0),
@@ -80,6 +82,11 @@ def home_edge(bank: Floats) -> tuple[float, float]:
     weights, edges = bank[:, _WEIGHT], bank[:, _EDGE]
     mean = math.fsum(weights * edges)
     return mean, math.sqrt(weights @ (bank[:, _EDGE_VARIANCE] + (edges - mean) ** 2))
+
+
+def break_drift(bank: Floats) -> float:
+    """Return the filters' weighted belief about the variance that a strength gains at a break."""
+    return math.fsum(bank[:, _WEIGHT] * 2 * bank[:, _SPREAD_SQUARED] * bank[:, _FADE_PER_BREAK])
 
 
 def _new_filter(

@@ -28,6 +28,8 @@ class Reading(NamedTuple):
     after_break: bool
     carried: tuple[Floats, Floats] | None
     """At a break, the means and standard errors just before it: the home edge, then `items`."""
+    drift: float
+    """At a break, the variance that this feed's strengths seem to gain at one. Otherwise 0."""
 
 
 class Form:
@@ -83,10 +85,11 @@ class Form:
             margin = season = None
         check_match(a, b, outcome, margin)
         sign, table, calendar = home_sign(home), self._table, self._calendar
-        before, carried = self._clock(), None
+        before, carried, drift = self._clock(), None, 0.0
         if calendar.advance(None if time is None else float(time), season) and self._sports:
             means, errors = carried = self._rate(NEWCOMER, 1 + len(table.rows), before)
             means[NEWCOMER], errors[NEWCOMER] = filters.home_edge(self._bank)
+            drift = filters.break_drift(self._bank)
             self._breaks += 1
         row_a, row_b = table.admit(a), table.admit(b)
         chance, (lead, noise) = filters.play(
@@ -103,7 +106,7 @@ class Form:
             self._breaks,
         )
         shown = (None, 1.0) if math.isnan(lead) else (lead, min((NOISE / noise) ** 2, 1.0))
-        return Reading(chance, *shown, calendar.time, carried is not None, carried)
+        return Reading(chance, *shown, calendar.time, carried is not None, carried, drift)
 
     def probability(self, a: str, b: str, home: Home = None, time: float | None = None) -> float:
         """Return the chance that `a` beats `b`, a draw counting half. Either may be a newcomer."""

@@ -26,7 +26,7 @@ from pscare_core.form.belief import (
 from pscare_core.form.margins import NOISE
 from pscare_core.form.rating import Form, Reading
 from pscare_core.form.table import Floats, ItemTable
-from pscare_core.jit import compiled, internal
+from pscare_core.jit import borrowing, compiled
 
 _NEWCOMER_VARIANCE = 1.5**2
 _BASELINE_DRIFT = 0.0002
@@ -37,17 +37,27 @@ _SETTLING_GAMES = 20
 """No shift begins within this many matches of an item's arrival or its last alert."""
 _RESTART_VARIANCE = 1.5
 """Added after an alert, so that the baseline absorbs what is left of a larger shift."""
+_LEAST_BREAK_DRIFT, _MOST_BREAK_DRIFT = 0.001, 0.15
+"""The variance that a baseline gains at a break. The usual summer's change is not a shift."""
+_MARGIN_ODDS = 1.2
+"""Evidence from margins overshoots a threshold by more, so a match with one may add this much."""
+_BREAK_SHARE = 0.12
+"""In a feed with breaks, each match saves this share of its odds of a shift for the next break."""
 _FOREGONE_LEAD = 3.0
 """No surge begins where the item may lead by this much, and no collapse where it may trail so."""
 
 # An item has three accounts, each with a mean, a variance and a count of matches.
 _BASELINE, _UP, _DOWN = range(3)
 _MEAN, _VARIANCE, _GAMES = range(3)
+# The baseline also has the breaks' drift up to the item's last match, and its matches since one.
+_DRIFT_BEFORE, _SEASON_GAMES = range(3, 5)
 # A rival also has its evidence, the largest term of that sum, and how that term began.
 _EVIDENCE, _BEST_TERM, _ONSET, _ONSET_TIME, _MEAN_BEFORE = range(3, 8)
 
 _Game = tuple[float, float, float, Shown]
 """From one side: the opponent's mean and variance, the outcome, and the lead that was shown."""
+_When = tuple[int, float, float]
+"""The position, the time or NaN, and the variance gained over all breaks so far."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +78,7 @@ class Shift:
 class ShiftDetector:
     """Raises at most one false alert in `games_per_false_alert` of an item's matches."""
 
-    __slots__ = ("_edge", "_form", "_setting", "_table", "_threshold")
+    __slots__ = ("_drift", "_edge", "_form", "_setting", "_table", "_threshold")
 
     def __init__(self, games_per_false_alert: float = 1_000, *, sports: bool = False) -> None:
         if not games_per_false_alert > 1:
@@ -77,6 +87,7 @@ class ShiftDetector:
         newcomer[_BASELINE, _VARIANCE] = _NEWCOMER_VARIANCE
         self._table = ItemTable(newcomer)
         self._edge = np.array([0.0, HOME_VARIANCE])
+        self._drift = 0.0  # The variance gained over all breaks so far.
         self._form = Form(sports=True) if sports else None  # Reads the margins and the breaks.
         self._setting, self._threshold = games_per_false_alert, _threshold(games_per_false_alert)
 
@@ -114,12 +125,15 @@ class ShiftDetector:
         check_match(a, b, outcome)
         sign, table = home_sign(home), self._table
         shown = math.nan, math.nan
-        if reading is not None and reading.lead is not None:
-            shown = reading.lead, NOISE / math.sqrt(reading.weight)
+        if reading is not None:
+            if reading.after_break:
+                self._drift += min(max(reading.drift, _LEAST_BREAK_DRIFT), _MOST_BREAK_DRIFT)
+            if reading.lead is not None:
+                shown = reading.lead, NOISE / math.sqrt(reading.weight)
         row_a, row_b = table.admit(a), table.admit(b)
-        when = math.nan if time is None else float(time)
+        when = position, math.nan if time is None else float(time), self._drift
         evidence = _update(
-            table.values, self._edge, row_a, row_b, float(outcome), shown, sign, position, when
+            table.values, self._edge, row_a, row_b, float(outcome), shown, sign, when
         )
         if max(evidence) < self._threshold:
             return ()
@@ -128,11 +142,12 @@ class ShiftDetector:
 
     def memento(self, a: str, b: str) -> tuple[Any, ...]:
         """Return all that a match between these two could alter."""
-        return self._edge.copy(), self._table.memento(a, b), self._form and self._form.memento(a, b)
+        form = self._form and self._form.memento(a, b)
+        return self._edge.copy(), self._drift, self._table.memento(a, b), form
 
     def undo(self, memento: tuple[Any, ...]) -> None:
         """Take back the last match, given the `memento` from just before it."""
-        self._edge[:], rows, form = memento
+        self._edge[:], self._drift, rows, form = memento
         self._table.undo(rows)
         if self._form:
             self._form.undo(form)
@@ -144,7 +159,12 @@ class ShiftDetector:
     def state(self) -> dict[str, Any]:
         """Return everything but the setting, as data that `pages.encode_page` takes."""
         form = self._form and self._form.state()
-        return {"edge": self._edge.copy(), "form": form, **self._table.state()}
+        return {
+            "edge": self._edge.copy(),
+            "drift": self._drift,
+            "form": form,
+            **self._table.state(),
+        }
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any], games_per_false_alert: float) -> Self:
@@ -152,6 +172,7 @@ class ShiftDetector:
         detector = cls(games_per_false_alert)
         detector._table = ItemTable.from_state(state)
         detector._edge = np.array(state["edge"])
+        detector._drift = state.get("drift", 0.0)  # Format 1 has neither.
         detector._form = Form.from_state(state["form"]) if state.get("form") else None
         return detector
 
@@ -160,7 +181,7 @@ class ShiftDetector:
         accounts = self._table.values[self._table.rows[item]]
         rival = accounts[accounts[:, _EVIDENCE].argmax()].tolist()
         size = rival[_MEAN] - rival[_MEAN_BEFORE]
-        accounts[:] = 0
+        accounts[_UP:] = accounts[_BASELINE, _GAMES] = 0
         accounts[_BASELINE, _MEAN] = rival[_MEAN]
         accounts[_BASELINE, _VARIANCE] = rival[_VARIANCE] + _RESTART_VARIANCE
         return Shift(
@@ -191,10 +212,10 @@ def _update(
     outcome: float,
     shown: Shown,
     home: float,
-    position: int,
-    time: float,
+    when: _When,
 ) -> tuple[float, float]:
     """Move both items and the home edge past a match, and return each item's evidence."""
+    odds_a, odds_b = _catch_up(items[a], when[2]), _catch_up(items[b], when[2])
     edge[_VARIANCE] += abs(home) * HOME_DRIFT
     bonus, bonus_variance = home * edge[_MEAN], abs(home) * edge[_VARIANCE]
     mean_a, variance_a = items[a, _BASELINE, _MEAN], items[a, _BASELINE, _VARIANCE]
@@ -204,19 +225,34 @@ def _update(
     edge[_MEAN], edge[_VARIANCE] = learn(edge[_MEAN], edge[_VARIANCE], home, slope, curvature)
     for_a = mean_b - bonus, variance_b + bonus_variance, outcome, shown
     for_b = mean_a + bonus, variance_a + bonus_variance, 1 - outcome, (-shown[0], shown[1])
-    return _play(items[a], for_a, position, time), _play(items[b], for_b, position, time)
+    return _play(items[a], for_a, odds_a, when), _play(items[b], for_b, odds_b, when)
 
 
-@internal
-def _play(item: Floats, game: _Game, position: int, time: float) -> float:
+@borrowing
+def _catch_up(item: Floats, drift: float) -> float:
+    """Move an item past any breaks, and return the odds that a shift begins now, 1 on average."""
+    missed, odds = drift - item[_BASELINE, _DRIFT_BEFORE], 1 - _BREAK_SHARE if drift else 1.0
+    if missed and item[_BASELINE, _SEASON_GAMES]:
+        for account in range(len(item)):
+            item[account, _VARIANCE] += min(missed, _NEWCOMER_VARIANCE)
+        odds += _BREAK_SHARE * item[_BASELINE, _SEASON_GAMES]
+        item[_BASELINE, _SEASON_GAMES] = 0
+    item[_BASELINE, _DRIFT_BEFORE] = drift
+    item[_BASELINE, _SEASON_GAMES] += 1
+    return odds
+
+
+@borrowing
+def _play(item: Floats, game: _Game, odds: float, when: _When) -> float:
     """Move an item past a match, and return its evidence."""
     settled = item[_BASELINE, _GAMES] >= _SETTLING_GAMES
     lead = item[_BASELINE, _MEAN] - game[0]
+    term = odds / 2 if math.isnan(game[3][0]) else _MARGIN_ODDS * odds / 2  # For each rival.
     margin = _FOREGONE_LEAD - 2 * math.sqrt(item[_BASELINE, _VARIANCE])
     if settled and lead < margin:
-        _admit_onset(item[_UP], item[_BASELINE], _SHIFT_SIZE, position, time)
+        _admit_onset(item[_UP], item[_BASELINE], _SHIFT_SIZE, term, when)
     if settled and lead > -margin:
-        _admit_onset(item[_DOWN], item[_BASELINE], -_SHIFT_SIZE, position, time)
+        _admit_onset(item[_DOWN], item[_BASELINE], -_SHIFT_SIZE, term, when)
     expected = _observe(item[_BASELINE], game)
     if settled:
         for rival in (_UP, _DOWN):
@@ -226,13 +262,9 @@ def _play(item: Floats, game: _Game, position: int, time: float) -> float:
     return float(item[_UP, _EVIDENCE] + item[_DOWN, _EVIDENCE])
 
 
-@internal
-def _admit_onset(rival: Floats, baseline: Floats, size: float, position: int, time: float) -> None:
-    """Add the term for a shift that begins now, and merge its belief into the rival's.
-
-    The two rivals share the 1 that each match adds to an item's evidence.
-    """
-    term = 0.5
+@borrowing
+def _admit_onset(rival: Floats, baseline: Floats, size: float, term: float, when: _When) -> None:
+    """Add the term for a shift that begins now, and merge its belief into the rival's."""
     rival[_EVIDENCE] += term
     share = term / rival[_EVIDENCE]
     gap = baseline[_MEAN] + size - rival[_MEAN]
@@ -241,11 +273,11 @@ def _admit_onset(rival: Floats, baseline: Floats, size: float, position: int, ti
     rival[_VARIANCE] = (1 - share) * (rival[_VARIANCE] + share * gap * gap) + share * variance
     if rival[_BEST_TERM] <= term:
         rival[_BEST_TERM], rival[_GAMES] = term, 0
-        rival[_ONSET], rival[_ONSET_TIME] = position, time
+        rival[_ONSET], rival[_ONSET_TIME], _ = when
         rival[_MEAN_BEFORE] = baseline[_MEAN]
 
 
-@internal
+@borrowing
 def _observe(account: Floats, game: _Game) -> float:
     """Move an account past a match, and return the likelihood that it gave the result."""
     opponent, doubt, outcome, shown = game
