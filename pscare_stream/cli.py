@@ -6,6 +6,7 @@ import sys
 import typer
 
 from pscare_stream.commands.demo import demo
+from pscare_stream.commands.notify import notify
 from pscare_stream.commands.produce import produce
 from pscare_stream.commands.replay import replay
 from pscare_stream.commands.run import run
@@ -25,6 +26,7 @@ app = typer.Typer(
 app.command()(demo)
 app.command()(run)
 app.command()(tail)
+app.command()(notify)
 app.command()(replay)
 app.command()(produce)
 app.command()(simulate)

@@ -21,6 +21,7 @@ from pscare_stream.settings.model import (
     RankingSettings,
     Section,
 )
+from pscare_stream.settings.notify import NotifySettings, RouteSettings
 from pscare_stream.settings.service import HttpSettings, KafkaSettings, LogSettings
 
 Table = dict[str, Any]
@@ -46,6 +47,7 @@ class Settings(Section):
     rankings: RankingSettings = RankingSettings()
     limits: Limits = Limits()
     mapping: FieldMapping = FieldMapping()
+    notify: NotifySettings = NotifySettings()
     streams: dict[Name, StreamSettings] = Field({})
 
     @model_validator(mode="before")
@@ -151,8 +153,13 @@ def _explain(problem: ErrorDetails) -> str:
     name = ".".join(map(str, problem["loc"]))
     if problem["type"] != "extra_forbidden":
         return f"{name}: {problem['msg'].removeprefix('Value error, ')}"
-    known = [*Settings.model_fields, *setting_names()]
-    similar = difflib.get_close_matches(".".join(name.split(".")[-2:]), known, n=1)
+    *above, last = name.split(".")
+    if above[:2] == ["notify", "routes"]:
+        meant = difflib.get_close_matches(last, RouteSettings.model_fields, n=1)
+        similar = [".".join([*above, one]) for one in meant]
+    else:
+        known = [*Settings.model_fields, *setting_names()]
+        similar = difflib.get_close_matches(".".join([*above[-1:], last]), known, n=1)
     return f"{name}: there is no such setting" + (
         f"; did you mean {similar[0]}?" if similar else ""
     )

@@ -1,0 +1,54 @@
+"""`pscare-stream notify`."""
+
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from pscare_stream.commands.run import Config, stop_on_signal
+from pscare_stream.errors import UserError
+
+
+def notify(
+    config: Config = None,
+    webhook: Annotated[
+        list[str] | None, Option(metavar="URL", help="Post each alert's JSON here.")
+    ] = None,
+    apprise: Annotated[
+        list[str] | None,
+        Option(metavar="URL", help="Tell people in words: slack://..., mailto://... and so on."),
+    ] = None,
+    from_start: Annotated[
+        bool, Option("--from-start", help="Start a new route at the topic's start, not its end.")
+    ] = False,
+    backfill: Annotated[
+        bool, Option("--backfill", help="Also deliver alerts about matches played long ago.")
+    ] = False,
+) -> None:
+    """Deliver the output topic's alerts to webhooks, chat, pagers and email."""
+    import structlog
+
+    from pscare_stream.logs import configure_logs
+    from pscare_stream.settings.load import load_settings
+
+    given: dict[str, Any] = {"backfill": True} if backfill else {}
+    for name, urls in (("webhook", webhook), ("apprise", apprise)):
+        if urls and len(urls) > 1:
+            raise UserError(f"give --{name} once; for more destinations, name notify.routes")
+        if urls:
+            given |= {name: urls[0], f"{name}_file": None}
+    settings = load_settings(config, notify=given)
+
+    from pscare_stream.notify.routes import routes_of
+    from pscare_stream.notify.run import run_notifier
+
+    routes = routes_of(settings)
+    configure_logs(settings.log)
+    try:
+        run_notifier(settings, routes, stop_on_signal(), from_start=from_start)
+    except UserError as error:
+        structlog.get_logger().error("cannot go on", reason=str(error))
+        raise typer.Exit(1) from None
+    except Exception:
+        structlog.get_logger().exception("crashed")
+        raise typer.Exit(1) from None

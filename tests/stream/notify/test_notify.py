@@ -1,0 +1,214 @@
+"""The notifier on Apache Kafka, with receivers on loopback."""
+
+import json
+import subprocess
+import threading
+from datetime import UTC, datetime, timedelta
+
+from pscare_core.simulation import dplr_scores, play
+from pscare_stream.kafka import subscription
+from pscare_stream.kafka.background import in_background
+from pscare_stream.kafka.clients import discard, new_producer
+from pscare_stream.notify import told
+from pscare_stream.notify.routes import routes_of
+from pscare_stream.notify.run import run_notifier
+from pscare_stream.simulated import league_events
+from tests.stream.notify.alerts import change, shift
+from tests.stream.notify.receiver import TRICKLE
+from tests.stream.site import COMMAND, Web
+from tests.tools import eventually
+
+LAST = shift("the last", -9)
+
+
+class Notifier(Web):
+    def __init__(self, site, from_start=False, **notify):
+        quick = {"timeout_seconds": 45, "max_backoff_seconds": 0.2}
+        settings = site.settings(notify=quick | notify)
+        self.stop = threading.Event()
+        self.ended = in_background(
+            lambda: run_notifier(
+                settings,
+                routes_of(settings),
+                self.stop,
+                from_start=from_start,
+                on_listening=lambda url: setattr(self, "url", url),
+            )
+        )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop.set()
+        self.ended.result(120)
+
+    def await_ready(self):
+        eventually(lambda: self.ended.result() if self.ended.done() else self.ready())
+
+    def value(self, name, route="webhook", **labels):
+        return self.metric(f"pscare_notify_{name}", route=route, **labels)
+
+
+def publish(site, *alerts, partition=0):
+    records = [(one.stream.encode(), one.model_dump_json().encode()) for one in alerts]
+    site.write("output", records, partition)
+
+
+def dumped(*alerts):
+    return [alert.model_dump(mode="json") for alert in alerts]
+
+
+def test_the_command_delivers_a_workers_live_alerts_and_not_its_backfill(site, receiver, tmp_path):
+    league = play(dplr_scores(8, 1), 300, seed=1)
+    live = {"start": datetime.now(UTC) - timedelta(days=1), "interval": timedelta(minutes=1)}
+    receiver.script = [(500, {})]
+    variables = {"PSCARE_LOG__LEVEL": "debug", "PSCARE_NOTIFY__SECRET": "s3cret"}
+    command, log = [*COMMAND, "notify", "--webhook", receiver.url], tmp_path / "log"
+    with (
+        log.open("w") as errors,
+        subprocess.Popen(command, env=site.environment(**variables), stderr=errors) as process,
+    ):
+        try:
+            eventually(lambda: "does not exist" in log.read_text() or process.poll())
+            site.process([*league_events(league, "old"), *league_events(league, "live", **live)])
+            publish(site, LAST)
+            eventually(lambda: dumped(LAST) == receiver.accepted()[-1:] or process.poll())
+        finally:
+            process.terminate()
+        assert process.wait(120) == 0, log.read_text()
+
+    alerts = [one for one in site.records("output") if b'"type":"ranking"' not in one.value]
+    assert {one.key for one in alerts} == {b"old", b"live", b"coastal"}
+    failed, *sent = receiver.requests
+    assert [one.body for one in sent] == [one.value for one in alerts if one.key != b"old"]
+    assert failed.headers["Idempotency-Key"] == sent[0].headers["Idempotency-Key"]
+    events = [json.loads(line)["event"] for line in log.read_text().splitlines()]
+    assert {"not delivered", "delivered", "stopped"} <= set(events)
+    assert "s3cret" not in log.read_text()
+
+
+def test_a_new_route_starts_at_the_end_unless_asked_and_then_keeps_its_place(site, receiver, other):
+    early, late = shift("early", time=datetime(2020, 1, 1, tzinfo=UTC)), shift("late")
+    publish(site, early)
+    with Notifier(site, webhook=receiver.url, backfill=True) as notifier:
+        notifier.await_ready()
+    publish(site, late)
+    routes = {"new": {"webhook": other.url}}
+    with Notifier(site, from_start=True, webhook=receiver.url, backfill=True, routes=routes):
+        assert receiver.await_accepted(1) == dumped(late)
+        assert other.await_accepted(2) == dumped(early, late)
+
+
+def test_only_committed_and_readable_alerts_are_delivered(site, receiver):
+    topic = site.layout().output.name
+    producer = new_producer(site.settings().kafka, transactional_id=topic)
+    producer.init_transactions()
+    producer.begin_transaction()
+    producer.send(topic, shift("aborted").model_dump_json().encode()).get(120)
+    producer.abort_transaction()
+    discard(producer)
+    site.write("output", [(b"", b"\xff"), (b"", None), (b"", b'{"type": "a later one"}')])
+    publish(site, LAST)
+    with Notifier(site, from_start=True, webhook=receiver.url) as notifier:
+        assert receiver.await_accepted(1) == dumped(LAST)
+        assert notifier.value("skipped_total", reason="unreadable") == 3
+
+
+def test_a_dead_destination_loses_nothing_and_holds_up_no_other(site, receiver, other):
+    alerts = [shift(f"team {number}") for number in range(5)]
+    routes = {"dead": {"webhook": receiver.url}, "well": {"webhook": other.url}}
+    receiver.status = 404
+    publish(site, *alerts[:3])
+    with Notifier(site, from_start=True, routes=routes) as notifier:
+        eventually(lambda: (notifier.value("failures_total", "dead") or 0) >= 3)
+        publish(site, *alerts[3:])
+        assert other.await_accepted(5) == dumped(*alerts)
+        eventually(lambda: notifier.value("delivered_total", "well") == 5)
+        assert notifier.value("waiting_seconds", "dead") > 0
+        assert (notifier.get("/healthz")[0], notifier.ready()) == (200, True)
+    with Notifier(site, routes=routes) as notifier:
+        receiver.status = 200
+        assert receiver.await_accepted(5) == dumped(*alerts)
+        eventually(lambda: notifier.value("waiting_seconds", "dead") == 0)
+    assert len(other.requests) == 5
+
+
+def test_retry_after_is_obeyed_and_an_endless_answer_is_given_up(site, receiver):
+    receiver.script = [(429, {"Retry-After": "2"}), TRICKLE]
+    publish(site, LAST)
+    with Notifier(site, from_start=True, webhook=receiver.url, timeout_seconds=2):
+        assert receiver.await_accepted(1)[:1] == dumped(LAST)
+    assert [one.status for one in receiver.requests[:3]] == [429, None, 200]
+    assert receiver.requests[1].at - receiver.requests[0].at >= 2
+
+
+def test_a_retraction_follows_its_change_through_a_restart_and_to_a_new_partition(
+    site, receiver, other
+):
+    big, small = change("big", size=2), change("small", size=0.1)
+    routes = {"big": {"webhook": receiver.url, "min_size": 1}, "all": {"webhook": other.url}}
+    publish(site, big, small)
+    with Notifier(site, from_start=True, routes=routes):
+        other.await_accepted(2), receiver.await_accepted(1)
+    site.admin.create_partitions({site.kafka["output_topic"]: 2})
+    eventually(lambda: site.layout().output.partitions == 2)
+    # By their own sizes, each would go where its change did not.
+    withdrawn = change("small", "retracted", size=2), change("big", "retracted", size=0, movers=[])
+    publish(site, change("unheard", "retracted"), *withdrawn, LAST, partition=1)
+    with Notifier(site, routes=routes):
+        assert receiver.await_accepted(3) == dumped(big, withdrawn[1], LAST)
+        assert other.await_accepted(5) == dumped(big, small, *withdrawn, LAST)
+
+
+def test_people_hear_of_a_change_and_its_retraction_even_once_it_is_forgotten(
+    site, receiver, monkeypatch
+):
+    monkeypatch.setattr(told, "_MOST_TAGS", 2)
+    news = [change("1", "revised"), change("2"), change("3"), change("3", "final")]
+    publish(site, change("1"), *news, change("1", "retracted"))
+    with Notifier(site, from_start=True, apprise=receiver.url.replace("http", "json")):
+        titles = [one["title"].split()[0] for one in receiver.await_accepted(4)]
+    assert titles == ["The", "The", "The", "Withdrawn:"]
+
+
+def test_two_processes_share_a_route_and_one_takes_over(site, receiver):
+    site.kafka["partitions"] = 2
+    site.layout()
+    alerts = [shift(f"team {number}") for number in range(4)]
+    group = f"{site.kafka['group_id']}.notify.webhook"
+    with Notifier(site, webhook=receiver.url) as first:
+        first.await_ready()
+        with Notifier(site, webhook=receiver.url) as second:
+            second.await_ready()
+            assert len(site.admin.describe_groups([group])[group]["members"]) == 2
+            publish(site, alerts[0]), publish(site, alerts[1], partition=1)
+            eventually(
+                lambda: first.value("delivered_total") == second.value("delivered_total") > 0
+            )
+        publish(site, alerts[2]), publish(site, alerts[3], partition=1)
+        assert sorted(receiver.await_accepted(4), key=lambda one: one["item"]) == dumped(*alerts)
+
+
+def test_messages_that_kafka_deleted_unread_are_reported(site, receiver):
+    site.layout()
+    with Notifier(site, webhook=receiver.url) as notifier:
+        notifier.await_ready()
+    publish(site, shift("deleted"), LAST)
+    site.admin.delete_records({site.layout().output.partition(0): 1})
+    with Notifier(site, webhook=receiver.url) as notifier:
+        assert receiver.await_accepted(1) == dumped(LAST)
+        assert notifier.value("gaps_total") == 1
+
+
+def test_it_outlasts_the_broker(site, broker, receiver, monkeypatch):
+    monkeypatch.setattr(subscription, "REQUEST_TIMEOUT_MS", 3_000)
+    site.layout()
+    with Notifier(site, webhook=receiver.url) as notifier:
+        notifier.await_ready()
+        with broker.down():
+            eventually(lambda: notifier.value("connected") == 0)
+            assert notifier.get("/readyz") == (503, "route webhook is waiting for Kafka\n")
+        notifier.await_ready()
+        publish(site, LAST)
+        assert receiver.await_accepted(1) == dumped(LAST)
