@@ -14,8 +14,9 @@ WORKDIR /source
 COPY pyproject.toml requirements.lock README.md LICENSE ./
 COPY core core
 COPY pscare_stream pscare_stream
+ARG EXTRAS=notify,msk
 RUN python -m venv /opt/pscare \
-    && /opt/pscare/bin/pip install --no-cache-dir --constraint requirements.lock .
+    && /opt/pscare/bin/pip install --no-cache-dir --constraint requirements.lock ".[$EXTRAS]"
 
 # The cache is also keyed by the sources' path, so compile the installed copy, not /source.
 WORKDIR /

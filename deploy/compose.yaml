@@ -44,6 +44,27 @@ services:
     stop_grace_period: 60s
     restart: unless-stopped
 
+  # docker compose --file deploy/compose.yaml --profile notify up, with a destination in deploy/.env
+  notify:
+    profiles: [notify]
+    image: pscare-stream:0.1.0
+    pull_policy: never # the worker's build makes it
+    command: [notify]
+    ports: ["127.0.0.1:8001:8000"]
+    environment:
+      PSCARE_KAFKA__BOOTSTRAP_SERVERS: kafka:19092
+      PSCARE_NOTIFY__PORT: "8000" # where the image's health check looks
+      PSCARE_NOTIFY__WEBHOOK: ${PSCARE_NOTIFY__WEBHOOK:-}
+      PSCARE_NOTIFY__SECRET: ${PSCARE_NOTIFY__SECRET:-}
+      PSCARE_NOTIFY__APPRISE: ${PSCARE_NOTIFY__APPRISE:-}
+    depends_on: [worker]
+    read_only: true
+    tmpfs: [/tmp]
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    stop_grace_period: 60s
+    restart: unless-stopped
+
   prometheus:
     image: prom/prometheus:v3.5.0
     ports: ["127.0.0.1:9090:9090"]
@@ -65,6 +86,7 @@ services:
       - ./grafana/datasources.yml:/etc/grafana/provisioning/datasources/prometheus.yml:ro
       - ./grafana/dashboards.yml:/etc/grafana/provisioning/dashboards/pscare-stream.yml:ro
       - ./grafana/dashboard.json:/etc/grafana/dashboards/pscare-stream.json:ro
+      - ./grafana/notify.json:/etc/grafana/dashboards/pscare-notify.json:ro
     restart: unless-stopped
 
 volumes:

@@ -6,8 +6,9 @@ metadata:
   labels: { app.kubernetes.io/name: pscare-stream }
 spec:
   replicas: 2 # those beyond the input topic's partition count stand by
-  strategy:
-    rollingUpdate: { maxSurge: 1, maxUnavailable: 0 }
+  # Every old worker writes its checkpoints and ends before a new one starts, so two releases, or
+  # two sets of settings, never share the state. Events wait in Kafka meanwhile.
+  strategy: { type: Recreate }
   selector:
     matchLabels: { app.kubernetes.io/name: pscare-stream }
   template:

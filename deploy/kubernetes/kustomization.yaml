@@ -6,15 +6,18 @@ resources:
   - deployment.yaml
   - service.yaml
   - disruption-budget.yaml
+  # Once the Secret pscare-notify names a destination:
+  # - notify.yaml
   # With the Prometheus Operator:
   # - pod-monitor.yaml
+  # - notify-pod-monitor.yaml
 
 images:
   - name: pscare-stream
     newName: registry.example.com/pscare-stream
     newTag: 0.1.0
 
-# Changing a value here restarts the workers, one at a time.
+# Changing a value here restarts the workers.
 configMapGenerator:
   - name: pscare-stream
     literals:

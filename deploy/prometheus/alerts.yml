@@ -71,6 +71,24 @@ groups:
           summary: Events were refused as {{ $labels.cause }}.
           description: The dead-letter topic has each one's bytes, position and cause.
 
+      - alert: PscareTopicAtRisk
+        expr: max by (job, risk) (max_over_time(pscare_topic_risks[2m])) > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: A topic's settings put data at risk ({{ $labels.risk }}).
+          description: The worker's log names the topic and the cure.
+
+      - alert: PscarePartitionPaused
+        expr: pscare_paused_partitions > 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} is waiting for the schema registry."
+          description: Nothing is lost, but alerts are late until the registry answers.
+
       - alert: PscareNotExact
         expr: min by (job, stream) (min_over_time(pscare_exact[15m])) == 0
         labels:

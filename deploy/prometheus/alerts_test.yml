@@ -154,3 +154,38 @@ tests:
             exp_annotations:
               summary: Old candidates of nba have been thinned.
               description: Its regime has outgrown model.candidate_budget. Monitoring goes on.
+
+  - name: a topic at risk fires once for all workers, through a restart, until it is cured
+    interval: 1m
+    input_series:
+      - series: pscare_topic_risks{job="pscare-stream", instance="a", risk="input_expires"}
+        values: 1x4 0 1x9 0x10
+      - series: pscare_topic_risks{job="pscare-stream", instance="b", risk="input_expires"}
+        values: _x8 1x7 0x10
+      - series: pscare_topic_risks{job="pscare-stream", instance="a", risk="few_replicas"}
+        values: 0x25
+    alert_rule_test:
+      - { eval_time: 9m, alertname: PscareTopicAtRisk, exp_alerts: [] }
+      - eval_time: 11m
+        alertname: PscareTopicAtRisk
+        exp_alerts:
+          - exp_labels: { job: pscare-stream, risk: input_expires, severity: warning }
+            exp_annotations:
+              summary: A topic's settings put data at risk (input_expires).
+              description: The worker's log names the topic and the cure.
+      - { eval_time: 20m, alertname: PscareTopicAtRisk, exp_alerts: [] }
+
+  - name: a registry that is down fires when it lasts
+    interval: 1m
+    input_series:
+      - series: pscare_paused_partitions{job="pscare-stream", instance="a"}
+        values: 1x3 0 2x10
+    alert_rule_test:
+      - { eval_time: 9m, alertname: PscarePartitionPaused, exp_alerts: [] }
+      - eval_time: 10m
+        alertname: PscarePartitionPaused
+        exp_alerts:
+          - exp_labels: { job: pscare-stream, instance: a, severity: warning }
+            exp_annotations:
+              summary: a is waiting for the schema registry.
+              description: Nothing is lost, but alerts are late until the registry answers.

@@ -29,10 +29,7 @@ def run_notifier(
     http, metrics = settings.http, Metrics()
     healths = [Health(http.stall_seconds + route.settings.timeout_seconds) for route in routes]
     couriers = [Courier(route, metrics, one) for route, one in zip(routes, healths, strict=True)]
-    port = settings.notify.port
-    if port is None:
-        port = http.port and http.port % 65535 + 1
-    with serve(http.host, port, None, metrics, healths[0]) as server:
+    with serve(http.host, port_of(settings), None, metrics, healths[0]) as server:
         log.info("listening", url=server.url)
         if on_listening:
             on_listening(server.url)
@@ -46,3 +43,10 @@ def run_notifier(
         for ended in working:
             ended.result()
     log.info("stopped")
+
+
+def port_of(settings: Settings) -> int:
+    """Unless one is set, take the port after the worker's: the two may share a machine."""
+    if settings.notify.port is not None:
+        return settings.notify.port
+    return settings.http.port and settings.http.port % 65535 + 1

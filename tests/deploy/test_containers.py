@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import kubernetes_validate
@@ -141,3 +142,13 @@ def test_the_composed_worker_is_sent_to_the_tested_broker():
     address = SERVICES["worker"]["environment"]["PSCARE_KAFKA__BOOTSTRAP_SERVERS"]
     assert f"://{address}" in SERVICES["kafka"]["environment"]["KAFKA_ADVERTISED_LISTENERS"]
     assert SERVICES["kafka"]["image"] == f"apache/kafka:{KAFKA_VERSION}"
+
+
+def test_a_rollout_never_runs_two_releases_at_once():
+    assert read("kubernetes/deployment.yaml")["spec"]["strategy"] == {"type": "Recreate"}
+
+
+def test_the_images_extras_exist():
+    (extras,) = re.findall(r"^ARG EXTRAS=(.*)", DOCKERFILE, re.MULTILINE)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert set(extras.split(",")) <= set(project["optional-dependencies"])
