@@ -14,7 +14,7 @@ WORKDIR /source
 COPY pyproject.toml requirements.lock README.md LICENSE ./
 COPY core core
 COPY pscare_stream pscare_stream
-ARG EXTRAS=notify,msk
+ARG EXTRAS=msk,notify,registry
 RUN python -m venv /opt/pscare \
     && /opt/pscare/bin/pip install --no-cache-dir --constraint requirements.lock ".[$EXTRAS]"
 

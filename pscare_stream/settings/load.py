@@ -22,6 +22,7 @@ from pscare_stream.settings.model import (
     Section,
 )
 from pscare_stream.settings.notify import NotifySettings, RouteSettings
+from pscare_stream.settings.registry import RegistrySettings
 from pscare_stream.settings.service import HttpSettings, KafkaSettings, LogSettings
 
 Table = dict[str, Any]
@@ -47,6 +48,7 @@ class Settings(Section):
     rankings: RankingSettings = RankingSettings()
     limits: Limits = Limits()
     mapping: FieldMapping = FieldMapping()
+    registry: RegistrySettings = RegistrySettings()
     notify: NotifySettings = NotifySettings()
     streams: dict[Name, StreamSettings] = Field({})
 
