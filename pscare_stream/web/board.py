@@ -4,8 +4,10 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
+from weakref import WeakKeyDictionary
 
 from pscare_stream.monitor.reports import Status
 from pscare_stream.web.views import StreamView
@@ -15,7 +17,8 @@ if TYPE_CHECKING:
 
 Answer = TypeVar("Answer")
 
-_READERS_SHARE = 0.1  # of the time, however many they are and whatever they ask
+# Of a guard's time, for views and again for other questions, however many the readers are.
+_READERS_SHARE = 0.05
 
 
 class UnknownStreamError(LookupError):
@@ -33,6 +36,29 @@ class Posting:
     monitor: "Monitor"
     status: Status
     confirmed_at: float | None
+    guard: "threading.RLock" = field(default_factory=threading.RLock)
+
+
+class _Turns:
+    """Lets readers hold guards for their share of the time, and never while they wait."""
+
+    def __init__(self) -> None:
+        self._next: WeakKeyDictionary[threading.RLock, float] = WeakKeyDictionary()
+
+    @contextmanager
+    def take(self, guard: "threading.RLock", deadline: float) -> Iterator[None]:
+        while (due := self._next.get(guard, 0.0)) <= deadline:
+            time.sleep(_until(due))
+            with _held(guard, deadline):
+                start = time.monotonic()
+                if start < self._next.get(guard, 0.0):
+                    continue  # another reader came first
+                try:
+                    yield
+                finally:
+                    self._next[guard] = start + (time.monotonic() - start) / _READERS_SHARE
+                return
+        raise BusyError
 
 
 class Board:
@@ -45,8 +71,8 @@ class Board:
     def __init__(self, patience_seconds: float = 1.0) -> None:
         self._patience = patience_seconds
         self._monitors = threading.RLock()
-        self._readers = threading.Lock()
-        self._next_turn = 0.0
+        # Kept apart, so that a large stream's costly view leaves room for a cheap forecast.
+        self._view_turns, self._other_turns = _Turns(), _Turns()
         self._posted = threading.Condition()
         self._postings: dict[str, Posting] = {}
         self._views: dict[str, tuple[Posting, StreamView]] = {}
@@ -57,13 +83,21 @@ class Board:
         with self._monitors:
             yield
 
-    def post(self, stream: str, monitor: "Monitor", confirmed_at: float | None = None) -> None:
+    def post(
+        self,
+        stream: str,
+        monitor: "Monitor",
+        confirmed_at: float | None = None,
+        guard: "threading.RLock | None" = None,
+    ) -> None:
         """Show a stream whose every event is committed: after a commit, or after recovery.
 
         `confirmed_at` is the Unix time at which its latest `confirmed` change was published.
+        `guard` is the lock that the monitor's worker holds instead of `working()`.
         """
-        with self._monitors:
-            posting = Posting(monitor, monitor.status(), confirmed_at)
+        guard = guard or self._monitors
+        with guard:
+            posting = Posting(monitor, monitor.status(), confirmed_at, guard)
         with self._posted:
             self._postings[stream] = posting
             self._posted.notify_all()
@@ -88,7 +122,7 @@ class Board:
         if view and seen is posting:
             return view
         try:
-            view = self.ask(stream, lambda monitor: StreamView.of(stream, monitor))
+            view = self._ask(stream, partial(StreamView.of, stream), self._view_turns)
         except BusyError:
             if view is None:
                 raise
@@ -100,10 +134,15 @@ class Board:
 
     def ask(self, stream: str, question: Callable[["Monitor"], Answer]) -> Answer:
         """Put a question to a stream's monitor, and answer once what it saw is committed."""
+        return self._ask(stream, question, self._other_turns)
+
+    def _ask(self, stream: str, question: Callable[["Monitor"], Answer], turns: _Turns) -> Answer:
         deadline = time.monotonic() + self._patience
-        self._posting(stream)
-        with self._turn(deadline):
+        guard = self._posting(stream).guard
+        with turns.take(guard, deadline):
             posting = self._posting(stream)
+            if posting.guard is not guard:
+                raise BusyError
             committed = replace(posting.monitor.status(), fits=posting.status.fits)
             answer = question(posting.monitor)
         if committed != posting.status:
@@ -116,20 +155,6 @@ class Board:
         except KeyError:
             raise UnknownStreamError(stream) from None
 
-    @contextmanager
-    def _turn(self, deadline: float) -> Iterator[None]:
-        """Hold the monitors, then leave them alone for long enough to keep to the share."""
-        with _held(self._readers, deadline):
-            if self._next_turn > deadline:
-                raise BusyError
-            time.sleep(_until(self._next_turn))
-            with _held(self._monitors, deadline):
-                start = time.monotonic()
-                try:
-                    yield
-                finally:
-                    self._next_turn = start + (time.monotonic() - start) / _READERS_SHARE
-
     def _await_commit(self, stream: str, posting: Posting, deadline: float) -> None:
         with self._posted:
             self._posted.wait_for(
@@ -141,7 +166,7 @@ class Board:
 
 
 @contextmanager
-def _held(lock: "threading.Lock | threading.RLock", deadline: float) -> Iterator[None]:
+def _held(lock: "threading.RLock", deadline: float) -> Iterator[None]:
     if not lock.acquire(timeout=_until(deadline)):
         raise BusyError
     try:

@@ -1,0 +1,21 @@
+"""Streams that are worked on under guards of their own do not hold up each other's readers."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from pscare_stream.monitor.blueprint import Blueprint
+from pscare_stream.monitor.monitor import Monitor
+from pscare_stream.web.board import Board, BusyError
+
+
+def test_long_work_on_one_stream_leaves_another_readable():
+    board, guards = Board(0.2), {"deep": threading.RLock(), "small": threading.RLock()}
+    for stream, guard in guards.items():
+        board.post(stream, Monitor(stream, Blueprint()), guard=guard)
+    with guards["deep"], board.working(), ThreadPoolExecutor(2) as readers:
+        deep, small = (readers.submit(board.ask, name, lambda m: m.stream) for name in guards)
+        assert small.result() == "small"
+        with pytest.raises(BusyError):
+            deep.result()
