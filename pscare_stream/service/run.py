@@ -11,6 +11,7 @@ from pscare_stream.monitor.monitor import Monitor, compile_kernels
 from pscare_stream.service.embedded import EmbeddedFeed
 from pscare_stream.service.runtime import Runtime
 from pscare_stream.settings.load import Settings
+from pscare_stream.web.gate import Gate
 from pscare_stream.web.server import serve
 
 log = structlog.get_logger()
@@ -29,7 +30,9 @@ def run_service(
     """
     runtime = Runtime(settings)
     http = settings.http
-    with serve(http.host, http.port, runtime.board, runtime.metrics, runtime.health) as server:
+    with serve(
+        http.host, http.port, runtime.board, runtime.metrics, runtime.health, Gate(http)
+    ) as server:
         log.info("listening", url=server.url)
         if on_listening:
             on_listening(server.url)

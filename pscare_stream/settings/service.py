@@ -105,6 +105,17 @@ class HttpSettings(Section):
     host: str = Field("127.0.0.1", min_length=1)
     port: int = Field(8000, ge=0, le=65535)
     stall_seconds: float = Field(60.0, gt=0)
+    token: SecretStr | None = None
+    token_file: Path | None = None
+    protect_metrics: bool = False
+
+    @model_validator(mode="after")
+    def _check_token(self) -> Self:
+        if self.token and self.token_file:
+            raise ValueError("give token or token_file, not both")
+        if self.protect_metrics and not (self.token or self.token_file):
+            raise ValueError("protect_metrics needs token or token_file")
+        return self
 
 
 class LogSettings(Section):

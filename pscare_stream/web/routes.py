@@ -1,24 +1,18 @@
 """The routes, all read-only: a path and a query in, a response out."""
 
-import json
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from http import HTTPStatus
 from importlib.resources import files
 from typing import Literal
-from urllib.parse import parse_qsl
 
-from prometheus_client import generate_latest
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from pscare_stream.events import DEFAULT_STREAM, Name, Time
 from pscare_stream.web.board import Board, BusyError, UnknownStreamError
 from pscare_stream.web.health import Health
 from pscare_stream.web.metrics import Metrics
+from pscare_stream.web.responses import Query, Response, Router, exposition, failure, verdict
 from pscare_stream.web.views import Forecast, Overview, StreamRow
-
-Query = dict[str, str]
 
 _STATIC = files(__package__) / "static"
 _STATIC_TYPES = {
@@ -27,15 +21,6 @@ _STATIC_TYPES = {
     "js": "text/javascript; charset=utf-8",
     "svg": "image/svg+xml",
 }
-
-
-@dataclass(frozen=True)
-class Response:
-    """An answer to a request."""
-
-    body: bytes
-    content_type: str = "application/json"
-    status: HTTPStatus = HTTPStatus.OK
 
 
 class _StreamQuery(BaseModel):
@@ -51,32 +36,31 @@ class _MatchQuery(_StreamQuery):
     time: Time | None = None
 
 
-class Routes:
+class Routes(Router):
     """Answers requests from what the worker has posted."""
 
     def __init__(self, board: Board, metrics: Metrics, health: Health) -> None:
         self._board = board
-        self._metrics = metrics
         self._health = health
-        self.handlers: dict[str, Callable[[Query], Response]] = {
-            "/": partial(_static, "index.html"),
-            "/metrics": self._exposition,
-            "/healthz": lambda _: _verdict(health.why_not_live()),
-            "/readyz": lambda _: _verdict(health.why_not_ready()),
-            "/api/streams": self._overview,
-            "/api/view": self._view,
-            "/api/probability": self._probability,
-        }
+        super().__init__(
+            {
+                "/": partial(_static, "index.html"),
+                "/metrics": lambda _: exposition(metrics.registry),
+                "/healthz": lambda _: verdict(health.why_not_live()),
+                "/readyz": lambda _: verdict(health.why_not_ready()),
+                "/api/streams": self._overview,
+                "/api/view": self._view,
+                "/api/probability": self._probability,
+            }
+        )
         for file in _STATIC.iterdir():
             if file.name.endswith((".css", ".js", ".svg")):
                 self.handlers[f"/static/{file.name}"] = partial(_static, file.name)
 
     def respond(self, path: str, query: str) -> Response:
         """Answer a GET."""
-        if path not in self.handlers:
-            return failure(HTTPStatus.NOT_FOUND, "there is no such route")
         try:
-            return self.handlers[path](dict(parse_qsl(query)))
+            return super().respond(path, query)
         except ValidationError as error:
             problem = error.errors()[0]
             return failure(HTTPStatus.BAD_REQUEST, f"{problem['loc'][0]}: {problem['msg']}")
@@ -84,10 +68,6 @@ class Routes:
             return failure(HTTPStatus.NOT_FOUND, f"this worker has no stream {error.args[0]!r}")
         except BusyError:
             return failure(HTTPStatus.SERVICE_UNAVAILABLE, "the worker is busy; try again")
-
-    def _exposition(self, _: Query) -> Response:
-        body = generate_latest(self._metrics.registry)
-        return Response(body, "text/plain; version=0.0.4; charset=utf-8")
 
     def _overview(self, _: Query) -> Response:
         postings = self._board.postings()
@@ -115,20 +95,9 @@ class Routes:
         return _json(Forecast(**asked, events=events, probability=probability))
 
 
-def failure(status: HTTPStatus, reason: str) -> Response:
-    """Return a JSON error."""
-    return Response(json.dumps({"error": reason}).encode(), status=status)
-
-
 def _json(body: BaseModel) -> Response:
     return Response(body.model_dump_json().encode())
 
 
 def _static(name: str, _: Query) -> Response:
     return Response((_STATIC / name).read_bytes(), _STATIC_TYPES[name.rpartition(".")[2]])
-
-
-def _verdict(reasons: list[str]) -> Response:
-    status = HTTPStatus.SERVICE_UNAVAILABLE if reasons else HTTPStatus.OK
-    text = "\n".join(reasons or ["ok"]) + "\n"
-    return Response(text.encode(errors="replace"), "text/plain; charset=utf-8", status)

@@ -1,124 +1,19 @@
-"""The HTTP server, on threads of its own."""
+"""A worker's HTTP server."""
 
-import errno
-import gzip
-import socket
-import socketserver
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler
-from typing import Any
+from contextlib import AbstractContextManager
 
-import structlog
-
-from pscare_stream.errors import UserError
 from pscare_stream.web.board import Board
+from pscare_stream.web.gate import Gate
 from pscare_stream.web.health import Health
+from pscare_stream.web.listener import Server, serving
 from pscare_stream.web.metrics import Metrics
-from pscare_stream.web.routes import Response, Routes, failure
+from pscare_stream.web.routes import Routes
 
-_HEADERS = {
-    "Cache-Control": "no-store",
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
-        "require-trusted-types-for 'script'"
-    ),
-    "Referrer-Policy": "no-referrer",
-    "X-Content-Type-Options": "nosniff",
-}
-_WORTH_COMPRESSING = 4096
-_LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+__all__ = ["Server", "serve"]
 
 
-class Server(socketserver.ThreadingTCPServer):
-    """Listens as soon as it is made. A slow client holds up only its own thread."""
-
-    allow_reuse_address = True
-    daemon_threads = True
-    request_queue_size = 128
-
-    def __init__(self, host: str, port: int, routes: Routes) -> None:
-        self.routes = routes
-        if ":" in host:
-            self.address_family = socket.AF_INET6
-        super().__init__((host, port), _Handler)
-
-    @property
-    def url(self) -> str:
-        """Where a browser on this machine finds the page, with no slash at the end."""
-        host, port = self.socket.getsockname()[:2]
-        host = _LOOPBACK_FOR.get(host, host)
-        return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-
-
-@contextmanager
-def serve(host: str, port: int, board: Board, metrics: Metrics, health: Health) -> Iterator[Server]:
+def serve(
+    host: str, port: int, board: Board, metrics: Metrics, health: Health, gate: Gate | None = None
+) -> AbstractContextManager[Server]:
     """Serve every route while the block runs. Port 0 takes any free port."""
-    routes = Routes(board, metrics, health)
-    try:
-        server = Server(host, port, routes)
-    except OSError as error:
-        if error.errno == errno.EADDRINUSE:
-            raise UserError(
-                f"port {port} on {host} is already in use: stop what is using it, or choose "
-                "another with PSCARE_HTTP__PORT"
-            ) from None
-        raise UserError(
-            f"cannot listen on {host}, port {port}: {error.strerror}. "
-            "Check PSCARE_HTTP__HOST and PSCARE_HTTP__PORT"
-        ) from None
-    with server:
-        threading.Thread(target=server.serve_forever, args=(0.1,), name="http", daemon=True).start()
-        try:
-            yield server
-        finally:
-            server.shutdown()
-
-
-class _Handler(BaseHTTPRequestHandler):
-    server: Server
-    timeout = 10
-
-    def handle(self) -> None:
-        with suppress(ConnectionError):  # the client has gone
-            super().handle()
-
-    def do_GET(self) -> None:
-        path, _, query = self.path.partition("?")
-        try:
-            response = self.server.routes.respond(path, query)
-        except Exception:
-            structlog.get_logger().exception("request failed", path=path)
-            response = failure(HTTPStatus.INTERNAL_SERVER_ERROR, "see the worker's log")
-        self._send(response)
-
-    do_HEAD = do_GET
-
-    def _refuse(self) -> None:
-        refusal = failure(HTTPStatus.METHOD_NOT_ALLOWED, "every route is read-only")
-        self._send(refusal, Allow="GET, HEAD")
-
-    do_POST = do_PUT = do_PATCH = do_DELETE = _refuse
-
-    def _send(self, response: Response, **extra: str) -> None:
-        body, headers = response.body, {**_HEADERS, **extra}
-        if len(body) > _WORTH_COMPRESSING and "gzip" in self.headers.get("Accept-Encoding", ""):
-            body = gzip.compress(body, compresslevel=1)
-            headers["Content-Encoding"] = "gzip"
-        self.send_response(response.status)
-        self.send_header("Content-Type", response.content_type)
-        self.send_header("Content-Length", str(len(body)))
-        for name, value in headers.items():
-            self.send_header(name, value)
-        self.end_headers()
-        if self.command != "HEAD":
-            self.wfile.write(body)
-
-    def version_string(self) -> str:
-        return "pscare-stream"
-
-    def log_message(self, format: str, *args: Any) -> None:
-        """Keep probes, scrapes and the page's polling out of the log."""
+    return serving(host, port, Routes(board, metrics, health), gate)

@@ -1,0 +1,52 @@
+"""What any of our servers answers with. Nothing here knows of monitors."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from http import HTTPStatus
+from urllib.parse import parse_qsl
+
+from prometheus_client import CollectorRegistry, generate_latest
+
+
+@dataclass(frozen=True)
+class Response:
+    """An answer to a request."""
+
+    body: bytes
+    content_type: str = "application/json"
+    status: HTTPStatus = HTTPStatus.OK
+
+
+Query = dict[str, str]
+Handler = Callable[[Query], Response]
+
+
+class Router:
+    """Answers each path with its handler."""
+
+    def __init__(self, handlers: Mapping[str, Handler]) -> None:
+        self.handlers = dict(handlers)
+
+    def respond(self, path: str, query: str) -> Response:
+        """Answer a GET."""
+        if path not in self.handlers:
+            return failure(HTTPStatus.NOT_FOUND, "there is no such route")
+        return self.handlers[path](dict(parse_qsl(query)))
+
+
+def failure(status: HTTPStatus, reason: str) -> Response:
+    """Return a JSON error."""
+    return Response(json.dumps({"error": reason}).encode(), status=status)
+
+
+def verdict(reasons: list[str]) -> Response:
+    """Answer a health check: `ok`, or 503 and the reasons."""
+    status = HTTPStatus.SERVICE_UNAVAILABLE if reasons else HTTPStatus.OK
+    text = "\n".join(reasons or ["ok"]) + "\n"
+    return Response(text.encode(errors="replace"), "text/plain; charset=utf-8", status)
+
+
+def exposition(registry: CollectorRegistry) -> Response:
+    """Answer a scrape."""
+    return Response(generate_latest(registry), "text/plain; version=0.0.4; charset=utf-8")
