@@ -66,7 +66,7 @@ class Subscription(ConsumerRebalanceListener):
         self._poll()
         while self._line and not wanted(self._line[0]):
             self._pass()
-        if self._offsets and time.monotonic() >= self._commit_due:
+        if time.monotonic() >= self._commit_due:
             self.commit()
         return self._line[0] if self._line else None
 
@@ -79,8 +79,13 @@ class Subscription(ConsumerRebalanceListener):
 
     def commit(self) -> None:
         """Store how far this member has got."""
-        if self._offsets:
-            self._commit(self._offsets)
+        if not self._offsets or self._assigned is not self._placed:
+            return
+        if not self._line:
+            # Past a last transaction marker too, or its expiry would look like a gap.
+            for one, offset in self._offsets.items():
+                self._offsets[one] = max(offset, self._consumer.position(one, _POLL_MS) or 0)
+        self._commit(self._offsets)
 
     def on_partitions_revoked(self, revoked: Any) -> None:
         self._assigned = None
@@ -110,7 +115,7 @@ class Subscription(ConsumerRebalanceListener):
     def _place(self, assigned: list[TopicPartition]) -> dict[TopicPartition, int]:
         """Go to where the group had got. A partition that is newer than the group is read whole."""
         consumer, numbers = self._consumer, self._consumer.partitions_for_topic(self._topic)
-        every = [TopicPartition(self._topic, number) for number in numbers]
+        every = list({*assigned, *(TopicPartition(self._topic, number) for number in numbers)})
         found = {one: consumer.committed(one, True, REQUEST_TIMEOUT_MS) for one in every}
         self.notes = {one.partition: at.metadata or "" for one, at in found.items() if at}
         offsets = {one: at.offset for one, at in found.items() if at}

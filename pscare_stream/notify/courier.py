@@ -80,7 +80,7 @@ class Courier:
             if record and (
                 time.monotonic() < self._not_before or not self._handle(record, subscription)
             ):
-                waited = time.time() - record.timestamp / 1000
+                waited = abs(time.time() - record.timestamp / 1000)  # the clocks may differ
                 stop.wait(min(_TURN_SECONDS, self._not_before - time.monotonic()))
             self._metrics.waiting.labels(self._route.name).set(waited)
 

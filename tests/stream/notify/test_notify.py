@@ -55,6 +55,16 @@ def publish(site, *alerts, partition=0):
     site.write("output", records, partition)
 
 
+def transact(site, alert, ending):
+    topic = site.layout().output.name
+    producer = new_producer(site.settings().kafka, transactional_id=topic)
+    producer.init_transactions()
+    producer.begin_transaction()
+    producer.send(topic, alert.model_dump_json().encode()).get(120)
+    getattr(producer, f"{ending}_transaction")()
+    discard(producer)
+
+
 def dumped(*alerts):
     return [alert.model_dump(mode="json") for alert in alerts]
 
@@ -101,13 +111,7 @@ def test_a_new_route_starts_at_the_end_unless_asked_and_then_keeps_its_place(sit
 
 
 def test_only_committed_and_readable_alerts_are_delivered(site, receiver):
-    topic = site.layout().output.name
-    producer = new_producer(site.settings().kafka, transactional_id=topic)
-    producer.init_transactions()
-    producer.begin_transaction()
-    producer.send(topic, shift("aborted").model_dump_json().encode()).get(120)
-    producer.abort_transaction()
-    discard(producer)
+    transact(site, shift("aborted"), "abort")
     site.write("output", [(b"", b"\xff"), (b"", None), (b"", b'{"type": "a later one"}')])
     publish(site, LAST)
     with Notifier(site, from_start=True, webhook=receiver.url) as notifier:
@@ -199,6 +203,18 @@ def test_messages_that_kafka_deleted_unread_are_reported(site, receiver):
     with Notifier(site, webhook=receiver.url) as notifier:
         assert receiver.await_accepted(1) == dumped(LAST)
         assert notifier.value("gaps_total") == 1
+
+
+def test_the_expiry_of_all_that_was_read_is_no_gap(site, receiver):
+    transact(site, shift(), "commit")
+    output, group = site.layout().output.partition(0), f"{site.kafka['group_id']}.notify.webhook"
+    with Notifier(site, from_start=True, webhook=receiver.url):
+        receiver.await_accepted(1)
+        eventually(lambda: site.admin.list_group_offsets(group)[group][output].offset == 2)
+    site.admin.delete_records({output: 2})
+    with Notifier(site, webhook=receiver.url) as notifier:
+        notifier.await_ready()
+        assert notifier.value("gaps_total") == 0
 
 
 def test_it_outlasts_the_broker(site, broker, receiver, monkeypatch):
