@@ -1,4 +1,5 @@
 # One broker, one worker, Prometheus and Grafana, reachable from this machine only.
+#   echo "PSCARE_HTTP__TOKEN=$(openssl rand -hex 24)" >> deploy/.env
 #   docker compose --file deploy/compose.yaml up --build
 name: pscare-stream
 
@@ -35,6 +36,7 @@ services:
     ports: ["127.0.0.1:8000:8000"]
     environment:
       PSCARE_KAFKA__BOOTSTRAP_SERVERS: kafka:19092
+      PSCARE_HTTP__TOKEN: ${PSCARE_HTTP__TOKEN:?put-one-in-deploy/.env}
     depends_on:
       kafka: { condition: service_healthy }
     read_only: true
@@ -53,6 +55,7 @@ services:
     ports: ["127.0.0.1:8001:8000"]
     environment:
       PSCARE_KAFKA__BOOTSTRAP_SERVERS: kafka:19092
+      PSCARE_HTTP__TOKEN: ${PSCARE_HTTP__TOKEN:?put-one-in-deploy/.env}
       PSCARE_NOTIFY__PORT: "8000" # where the image's health check looks
       PSCARE_NOTIFY__WEBHOOK: ${PSCARE_NOTIFY__WEBHOOK:-}
       PSCARE_NOTIFY__SECRET: ${PSCARE_NOTIFY__SECRET:-}

@@ -38,7 +38,10 @@ spec:
           args: [run]
           envFrom:
             - configMapRef: { name: pscare-stream }
-            - secretRef: { name: pscare-stream, optional: true }
+            - secretRef: { name: pscare-stream }
+          env: # named, so that a pod does not start with its page open to the cluster
+            - name: PSCARE_HTTP__TOKEN
+              valueFrom: { secretKeyRef: { name: pscare-stream, key: PSCARE_HTTP__TOKEN } }
           ports:
             - { name: http, containerPort: 8000 }
           startupProbe:

@@ -1,4 +1,5 @@
 # kubectl apply --kustomize deploy/kubernetes
+# The Secret pscare-stream must exist first. Over running workers, read docs/deploy.md first.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 

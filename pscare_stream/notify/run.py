@@ -12,7 +12,8 @@ from pscare_stream.notify.courier import Courier, Route
 from pscare_stream.notify.metrics import Metrics
 from pscare_stream.settings.load import Settings
 from pscare_stream.web.health import Health
-from pscare_stream.web.server import serve
+from pscare_stream.web.listener import listen
+from pscare_stream.web.responses import exposition, verdict
 
 log = structlog.get_logger()
 
@@ -29,7 +30,14 @@ def run_notifier(
     http, metrics = settings.http, Metrics()
     healths = [Health(http.stall_seconds + route.settings.timeout_seconds) for route in routes]
     couriers = [Courier(route, metrics, one) for route, one in zip(routes, healths, strict=True)]
-    with serve(http.host, port_of(settings), None, metrics, healths[0]) as server:
+    with listen(
+        http.model_copy(update={"port": port_of(settings)}),
+        {
+            "/metrics": lambda _: exposition(metrics.registry),
+            "/healthz": lambda _: verdict([why for one in healths for why in one.why_not_live()]),
+            "/readyz": lambda _: verdict([why for one in healths for why in one.why_not_ready()]),
+        },
+    ) as server:
         log.info("listening", url=server.url)
         if on_listening:
             on_listening(server.url)

@@ -152,3 +152,10 @@ def test_the_images_extras_exist():
     (extras,) = re.findall(r"^ARG EXTRAS=(.*)", DOCKERFILE, re.MULTILINE)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     assert set(extras.split(",")) <= set(project["optional-dependencies"])
+
+
+def test_no_worker_starts_without_a_token():
+    name = "PSCARE_HTTP__TOKEN"
+    assert SERVICES["worker"]["environment"][name].startswith(f"${{{name}:?")
+    sources = {variable["name"]: variable["valueFrom"] for variable in CONTAINER["env"]}
+    assert sources[name] == {"secretKeyRef": {"name": "pscare-stream", "key": name}}
