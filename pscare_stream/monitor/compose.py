@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 from pscare_core import Announcement, Ranking
+from pscare_core.contrast import Move
 from pscare_core.form import Form
 from pscare_stream.messages import BetaShift, Mover
 from pscare_stream.monitor.labels import Labels
@@ -17,11 +18,16 @@ def rounded(value: float, places: int = 6) -> float:
     return round(value, places) + 0.0
 
 
-def fit_fields(ranking: Ranking, form: Form | None = None) -> dict[str, Any]:
+def fit_fields(
+    ranking: Ranking, form: Form | None = None, top: int | None = None
+) -> dict[str, Any]:
     """The fields that a `ranking` message and a summary's segment share."""
-    items = []
-    for line in ranking:
-        now, error = form.rating(line.item) if form else (None, None)
+    items, ratings = [], {}
+    if form:
+        means, errors = (part.tolist() for part in form.ratings())
+        ratings = dict(zip(form.items, zip(means, errors, strict=True), strict=True))
+    for line in ranking.items[:top]:
+        now, error = ratings.get(line.item, (None, None))
         items.append(
             {
                 "item": line.item,
@@ -44,47 +50,38 @@ def fit_fields(ranking: Ranking, form: Form | None = None) -> dict[str, Any]:
 
 
 def change_fields(news: Announcement, labels: Labels, movers: int) -> dict[str, Any]:
-    """When a change happened and who moved. Only items that played on both sides can move."""
-    before, after = news.before, news.after
-    assert before is not None and after is not None
-    earlier = {line.item: line for line in before}
-    moved = [
-        Mover(item=new.item, **_shift(old.score, old.std_error, new.score, new.std_error))
-        for new in after
-        if (old := earlier.get(new.item))
-    ]
-    moved.sort(key=lambda mover: (-abs(mover.change), mover.item))
+    """When a change happened and who moved."""
     return {
         "index": news.index,
         "event_id": labels.id(news.index),
         "time": labels.time(news.index),
         "interval": news.interval,
         "interval_times": tuple(map(labels.time, news.interval)),
-        "movers": moved[:movers],
-        "beta_shifts": [
-            BetaShift(
-                name=name,
-                **_shift(
-                    value, before.beta_std_error[name], after.beta[name], after.beta_std_error[name]
-                ),
-            )
-            for name, value in before.beta.items()
-        ],
+        "at_break": news.at_break,
+        **movement_fields(news, movers),
     }
 
 
-def _shift(
-    before: float, before_error: float, after: float, after_error: float
-) -> dict[str, float]:
-    """The two regimes share no match, so their errors are independent."""
+def movement_fields(news: Announcement, movers: int) -> dict[str, Any]:
+    """Who moved, and how far. Only items that played on both sides can."""
+    before, after = news.before, news.after
+    assert before is not None and after is not None
+    shifts = []
+    for name, value in before.beta.items():
+        # The two regimes share no match, so their errors are independent.
+        errors = before.beta_std_error[name], after.beta_std_error[name]
+        move = Move(name, value, after.beta[name], math.hypot(*errors), *errors)
+        shifts.append(BetaShift(name=name, **_figures(move)))
     return {
-        "before": rounded(before),
-        "after": rounded(after),
-        "change": rounded(after - before),
-        "std_error": rounded(math.hypot(before_error, after_error)),
-        "before_std_error": rounded(before_error),
-        "after_std_error": rounded(after_error),
+        "size": rounded(news.size, 3),
+        "movers": [Mover(item=move.item, **_figures(move)) for move in news.movers[:movers]],
+        "beta_shifts": shifts,
     }
+
+
+def _figures(move: Move) -> dict[str, float]:
+    names = "before", "after", "change", "std_error", "before_std_error", "after_std_error"
+    return {name: rounded(getattr(move, name)) for name in names}
 
 
 def _optional(value: float | None) -> float | None:

@@ -1,8 +1,9 @@
 """A match as the monitor keeps it: only what the model uses, in plain data."""
 
+import math
 from collections.abc import Mapping
-from datetime import UTC, datetime, timedelta
-from typing import Literal, NamedTuple
+from datetime import UTC, date, datetime, timedelta
+from typing import Literal, NamedTuple, Self
 
 from pscare_core.covariates import standardised
 from pscare_core.model import ItemCovariate
@@ -15,7 +16,10 @@ Covariates = dict[str, dict[str, float]]
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
+_FIRST = (datetime.min.replace(tzinfo=UTC) - _EPOCH) // _MICROSECOND
 _LAST = (datetime.max.replace(tzinfo=UTC) - _EPOCH) // _MICROSECOND
+_DAY = timedelta(days=1) // _MICROSECOND
+_LONGEST_SEASON_LABEL = 256
 _OTHER_SIDE = {"a": "b", "b": "a", None: None}
 
 
@@ -33,14 +37,31 @@ class Entry(NamedTuple):
     """Those that came with the match."""
     preceding: Covariates | None = None
     """Those that came by themselves since the match before, and outlive a void."""
+    margin: float | None = None
+    """a's score less b's, if the criterion uses it."""
+    season: str | None = None
+    inherited: bool = False
+    """It came in format 1, whose shift evidence has it for good, right or wrong."""
 
     @property
     def seconds(self) -> float | None:
         """The time in POSIX seconds."""
         return None if self.time is None else self.time / 1e6
 
+    def amending(self, known: Self) -> Self:
+        """This report in the place of an earlier one, whose time and season it need not repeat."""
+        return self._replace(
+            time=known.time if self.time is None else self.time,
+            season=self.season or known.season,
+            preceding=known.preceding,
+            inherited=known.inherited,
+        )
+
     def substance(self) -> str:
-        """Equal for two reports of the same match, whichever side they list first."""
+        """Equal for two reports of the same match, whichever side they list first.
+
+        Its hash is stored, so the text for a given match must never change.
+        """
         a, b, outcome, home, sign = self.item_a, self.item_b, self.outcome, self.home, 1
         side: str | None = home
         if a > b:
@@ -50,14 +71,14 @@ class Entry(NamedTuple):
             substance += f":{name}={sign * value}" if value else ""
         for item, values in sorted(self.covariates.items()) if self.covariates else ():
             substance += "".join(f":{item}.{name}={values[name]}" for name in sorted(values))
-        return substance
+        return substance if self.margin is None else f"{substance}:by {abs(self.margin)}"
 
 
 class Intake:
     """Checks events against a stream's model, so that nothing can fail halfway through one."""
 
     def __init__(self, model: ModelSettings) -> None:
-        self._home = model.home_advantage
+        self._home, self._margins = model.home_advantage, model.criterion == "sports"
         self._features = {name: ItemCovariate(0.0, f.scale) for name, f in model.features.items()}
         self._covariates = {
             name: ItemCovariate(units.center, units.scale)
@@ -77,14 +98,22 @@ class Intake:
             }
         return Entry(
             match.id,
-            None if match.time is None else (match.time - _EPOCH) // _MICROSECOND,
+            _microseconds(match.time),
             match.item_a,
             match.item_b,
             match.result,
             match.home if self._home else None,
             features or None,
             covariates or None,
+            None,
+            _margin(match) if self._margins else None,
+            match.season[:_LONGEST_SEASON_LABEL] if match.season else None,
         )
+
+    def fixture(self, match: Match) -> Entry:
+        """Who and when, of a match that has no result."""
+        time = _microseconds(match.time)
+        return Entry(match.id, time, match.item_a, match.item_b, math.nan, None, None, None)
 
     def covariates(self, update: CovariateUpdate) -> dict[str, float]:
         """The declared values of an update, which must have some."""
@@ -105,7 +134,34 @@ def combined(earlier: Covariates | None, later: Covariates | None) -> Covariates
 
 def as_datetime(time: int | None) -> datetime | None:
     """Undo the conversion to microseconds."""
-    return None if time is None else _EPOCH + min(time, _LAST) * _MICROSECOND
+    return None if time is None else _EPOCH + max(_FIRST, min(time, _LAST)) * _MICROSECOND
+
+
+def from_seconds(seconds: float | None) -> datetime | None:
+    """Undo the conversion to POSIX seconds."""
+    return None if seconds is None else as_datetime(round(seconds * 1e6))
+
+
+def day_of(time: int | None) -> int:
+    """Return the `date.toordinal` of a time in microseconds, or 0 if there is none."""
+    return 0 if time is None else (time - _FIRST) // _DAY + 1
+
+
+def written_day(day: int) -> str:
+    """Return a `day_of` as people write it."""
+    return date.fromordinal(day).isoformat()
+
+
+def _microseconds(time: datetime | None) -> int | None:
+    return None if time is None else (time - _EPOCH) // _MICROSECOND
+
+
+def _margin(match: Match) -> float | None:
+    """Rounded, so that 2.2 − 1.2 and 2 − 1 are one margin."""
+    if match.score_a is None or match.score_b is None:
+        return None
+    margin = match.score_a - match.score_b
+    return float(f"{margin:.12g}") if math.isfinite(margin) else None
 
 
 def _declared(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from pscare_stream.messages import Alert, ChangeStatus
+from pscare_stream.messages import Alert, ChangeStatus, ItemShiftMessage
 
 Effect = Literal["match", "duplicate", "correction", "void", "covariates"]
 
@@ -47,7 +47,7 @@ class Status:
     """`change` messages so far, with every status present."""
     item_shifts: dict[Literal["up", "down"], int]
     last_event_time: datetime | None
-    """The latest `time` that an event carried."""
+    """The latest `time` that an event carried, wild dates apart."""
     last_change_time: datetime | None
     """The `time` of the newest change that stands."""
     forecasts: int
@@ -64,3 +64,55 @@ class NextChange:
     evidence: float
     """Negative while the optimum does without it."""
     needed: float
+
+
+@dataclass(frozen=True, slots=True)
+class NumberedAlert:
+    """An alert, and its place among all of its stream's, from 1."""
+
+    number: int
+    alert: Alert
+
+
+@dataclass(frozen=True, slots=True)
+class Season:
+    """A season's label, and the position and time of its first match."""
+
+    name: str
+    start: int
+    start_time: datetime | None
+
+
+@dataclass(frozen=True, slots=True)
+class FormPoint:
+    """An item's form when its stream had taken in `events` matches."""
+
+    events: int
+    time: datetime | None
+    form: float
+    std_error: float
+
+
+@dataclass(frozen=True, slots=True)
+class RegimeScore:
+    """An item's line in the ranking of one regime."""
+
+    start: int
+    end: int
+    start_time: datetime | None
+    end_time: datetime | None
+    rank: int
+    score: float
+    std_error: float
+    games: int
+
+
+@dataclass(frozen=True, slots=True)
+class ItemHistory:
+    """One item's past, each list oldest first."""
+
+    item: str
+    form: list[FormPoint]
+    """Thinned with age. The last point is now."""
+    regimes: list[RegimeScore]
+    shifts: list[ItemShiftMessage]

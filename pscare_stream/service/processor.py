@@ -82,7 +82,7 @@ class Processor:
         """
         batch: Batch[Record] = Batch()
         deadline = time.monotonic() + seconds
-        with self.guard, self._runtime.board.working():
+        with self.guard:
             while waiting:
                 try:
                     events = self._runtime.intake(waiting[0].value)
@@ -111,7 +111,7 @@ class Processor:
         """Fold journals into checkpoints, those with most work first, for about `seconds`."""
         writes: Writes = {}
         deadline = time.monotonic() + seconds
-        with self.guard, self._runtime.board.working():
+        with self.guard:
             for stream in self._by_work():
                 if stream.journal_length and time.monotonic() < deadline:
                     writes |= stream.write(checkpoint=True)
@@ -136,7 +136,7 @@ class Processor:
             log.warning("dead letters", cause=cause.value, count=count, example=examples[cause])
 
     def _show(self, stream: StoredStream) -> None:
-        self._runtime.board.post(stream.name, stream.monitor, stream.confirmed_at)
+        self._runtime.board.post(stream.name, stream.monitor, stream.confirmed_at, self.guard)
 
     def _owing(self) -> Iterator[StoredStream]:
         return (stream for stream in self.streams.values() if stream.pace.due())

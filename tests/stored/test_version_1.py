@@ -17,6 +17,9 @@ from pscare_stream.settings.model import Limits
 from tests.stream.service.partition import Partition
 
 FOLDER = Path(__file__).parent / "v1"
+# That release's movers blamed items that had not moved. Its item shifts and forecast loss
+# ignored corrections and voids.
+MENDED = ("movers", "games", "onset", "size", "forecast_log_loss")
 
 
 def read(name):
@@ -56,6 +59,9 @@ def test_a_partition_with_a_checkpoint_and_a_journal():
 
     partition = Partition(records, **then["settings"])
     partition.feed([validate_event(record, Limits()) for record in then["later"]])
+    for message in [*then["messages"], then["summary"]]:
+        for field in MENDED:
+            message.pop(field, None)
     assert_holds([one.model_dump(mode="json") for one in partition.messages], then["messages"])
     summary = partition.processor.streams["cup"].monitor.summary()
     assert_holds(summary.model_dump(mode="json"), then["summary"])
