@@ -9,7 +9,6 @@ which is the plain prior for an item of which nothing is known. √r tempers a f
 than the plain prior would let any fit be, so that a league wider than σ does not seem to change.
 """
 
-import math
 from typing import Self
 
 import numpy as np
@@ -21,28 +20,32 @@ from pscare_core.search.problem import new_prior
 
 Floats = NDArray[np.float64]
 
-SHARES = (0.5, 0.8, 0.95)
-"""The values of k. A regime takes the best."""
-PRICE = 3 + math.log(len(SHARES))
-"""Of a change at a break, in place of ln H, and of the choice of k."""
+PRICE = 3.0
+"""Of a change at a break, in place of ln H."""
+SHARE = 0.7
+"""k. Offering several finds real changes no sooner, once the choice among them is paid for."""
 
 
 class Break:
-    """The priors that a break offers, from the form and its variance by column."""
+    """The prior that a break offers, from the form and its variance by column."""
 
     def __init__(self, model: Model, form: Floats, variance: Floats) -> None:
         self.page = encode_page({"form": form, "variance": variance})
         plain = model.variances(len(form))
-        reliability = np.maximum(1 - variance / plain, 0)
-        self.priors = [
-            new_prior(PRICE, k * np.sqrt(reliability) * form, plain * (1 - k * k * reliability))
-            for k in SHARES
-        ]
+        kept = SHARE**2 * np.maximum(1 - variance / plain, 0)
+        self.prior = new_prior(PRICE, np.sqrt(kept) * form, plain * (1 - kept))
+        self.priors = [self.prior]
         # At any φ a column's penalty is at most f²/2σ² below the plain one, and its complexity
         # at most −½ ln(1 − k² r).
-        saved = (reliability > 0) * form**2 / plain - np.log1p(-(max(SHARES) ** 2) * reliability)
+        saved = (kept > 0) * form**2 / plain - np.log1p(-kept)
         self.advantage = max(0.0, model.penalty - PRICE + float(saved.sum()) / 2)
-        """The most that any regime can save by starting here under these priors."""
+        """The most that any regime can save by starting here under this prior."""
+
+    @classmethod
+    def from_form(cls, model: Model, means: Floats, errors: Floats) -> Self:
+        """From the form of home advantage and then of each item. Other columns carry nothing."""
+        between = [1] * (len(model.shared_variances) - 1)
+        return cls(model, np.insert(means, between, 0.0), np.insert(errors**2, between, np.inf))
 
     @classmethod
     def from_page(cls, model: Model, page: bytes) -> Self:

@@ -5,15 +5,17 @@ from dataclasses import fields
 from itertools import pairwise
 from typing import Self
 
+from pscare_core.breaks import Break
 from pscare_core.contrast import Contrast, contrast
 from pscare_core.design import Design, Home
 from pscare_core.errors import ChangedSettingsError, CorruptStateError
 from pscare_core.evidence import Evidence
-from pscare_core.model import Criterion, ItemCovariate, Model
+from pscare_core.form import Form, Undoable
+from pscare_core.model import LARGEST_MARGIN, Criterion, ItemCovariate, Model
 from pscare_core.optimum import Optimum
 from pscare_core.pages import Pages, decode_page, encode_page, seal, verify
 from pscare_core.ranking import Ranking, rank, ranking_from_state, ranking_state
-from pscare_core.search.loss import result_tally
+from pscare_core.search.loss import margin_tally, result_tally
 
 
 class Detector:
@@ -28,17 +30,18 @@ class Detector:
     'Comets'
 
     Args:
-        criterion: `"mixture"`, or the paper's `"two-part"`.
-        items: The roster. `two-part` needs it; under `mixture` any item may join at any time.
+        criterion: `"mixture"`; `"sports"`, which adds margins and breaks; or the paper's
+            `"two-part"`.
+        items: The roster. `two-part` needs it; otherwise any item may join at any time.
         covariates: Fixed numbers about each item.
         horizon: H. Each segment costs ln H. Running past H events changes nothing.
         min_segment: L, the shortest segment in events.
         covariate_names: Names for the columns of `covariates`; `z1`, `z2`, … by default.
         features: The name and typical size of each number that comes with a match.
         item_covariates: The name, centre and scale of each number that `set_covariates` sets.
-        item_prior_sd: The `mixture` prior for an item's score.
-        home_prior_sd: The `mixture` prior for home advantage.
-        covariate_prior_sd: The `mixture` prior for a covariate's or a feature's coefficient.
+        item_prior_sd: The prior for an item's score.
+        home_prior_sd: The prior for home advantage.
+        covariate_prior_sd: The prior for a covariate's or a feature's coefficient.
         correction_window: How many recent events `rewind` can take back.
         candidate_budget: Events held in full. Past this the oldest are thinned; see `exact`.
     """
@@ -91,17 +94,31 @@ class Detector:
         home: Home = None,
         *,
         features: Mapping[str, float] | None = None,
+        margin: float | None = None,
+        time: float | None = None,
+        season: str | None = None,
     ) -> None:
         """Take in one match: 1, 0 or 0.5 from `item_a`'s side, as `features` are.
 
+        Only `sports` uses `margin` (a's score less b's), `time` (POSIX seconds) and `season`.
         A match that raises `ValueError` changes nothing.
         """
         design, optimum = self._design, self._optimum
         design.check(item_a, item_b, outcome, home, features)
         if optimum.events >= optimum.tidy_at:
             self._tidy()
+        reading = None
+        if self._form:
+            reading = self._form.observe(item_a, item_b, outcome, home, time, margin, season)
+            if reading.carried is not None:
+                optimum.open_break(Break.from_form(design.model, *reading.carried))
         row, outcome = design.encode(item_a, item_b, outcome, home, features, optimum.events)
-        optimum.append(row, result_tally(outcome))
+        if reading is None or reading.lead is None:
+            optimum.append(row, result_tally(outcome))
+        else:
+            lead = min(max(reading.lead, -LARGEST_MARGIN), LARGEST_MARGIN)
+            sign = 1 if design.column(item_a) == row[0] else -1
+            optimum.append(row, margin_tally(sign * lead, reading.weight))
 
     def set_covariates(self, item: str, values: Mapping[str, float]) -> None:
         """Set some of an item's `item_covariates`, for its matches from now on."""
@@ -115,6 +132,8 @@ class Detector:
                 f"can rewind to between {self._optimum.marks.frozen} and {self.events} events, "
                 f"not to {events}: see correction_window"
             )
+        if self._form:
+            self._form.undo(self.events - events)
         self._optimum.rewind(events)
         self._design.rewind(events)
 
@@ -212,6 +231,8 @@ class Detector:
         closed = {f"segment/{number}": page for number, page in enumerate(self._closed)}
         head = {"design": self._design.state(), "closed": len(closed)}
         own = {"model": self._model_page, "detector": encode_page(head)}
+        if self._form:
+            own["form"] = encode_page(self._form.state())
         return seal({**own, **closed, **self._optimum.to_pages()})
 
     @classmethod
@@ -228,6 +249,11 @@ class Detector:
         detector._begin(model)
         detector._design.restore(head["design"])
         detector._optimum.restore(pages.__getitem__)
+        if model.sports:
+            saved_form = decode_page(pages["form"])
+            detector._form = Undoable.from_state(
+                saved_form, Form.from_state, model.correction_window
+            )
         detector._closed = [pages[f"segment/{number}"] for number in range(head["closed"])]
         return detector
 
@@ -238,6 +264,7 @@ class Detector:
         self._design, self._optimum = Design(model), Optimum(model)
         self._model_page = encode_page(model.state())
         self._closed: list[bytes] = []
+        self._form = Undoable(Form(sports=True), model.correction_window) if model.sports else None
 
     def _check_held(self, *positions: int) -> None:
         if list(positions) != sorted(positions) or not all(self.holds(p, p) for p in positions):
