@@ -1,6 +1,6 @@
 """A stream's latest few thousand alerts, numbered from 1."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -31,9 +31,9 @@ class Archive:
         self._tail.append(alert)
 
     def search(
-        self, before: int | None = None, kind: str | None = None, item: str | None = None
+        self, before: int | None = None, kind: str | None = None, items: Set[str] | None = None
     ) -> Iterator[NumberedAlert]:
-        """Yield, newest first, the alerts below a number that are of a kind and name an item."""
+        """Yield, newest first, the alerts of a kind, below a number, that name any of `items`."""
         for page in range(self._tail_number, min(self._full, default=self._tail_number) - 1, -1):
             first = page * _PAGE_ALERTS + 1
             if before is not None and first >= before:
@@ -41,8 +41,8 @@ class Archive:
             alerts = decode_page(self._full[page]) if page in self._full else self._tail
             for number, alert in reversed(list(enumerate(alerts, first))):
                 named = (part["item"] for part in alert.get("movers", [alert]))
-                wanted = kind in (None, alert["type"]) and (item is None or item in named)
-                if wanted and (before is None or number < before):
+                wanted = items is None or not items.isdisjoint(named)
+                if wanted and kind in (None, alert["type"]) and (before is None or number < before):
                     yield NumberedAlert(number, _ALERT.validate_python(alert))
 
     def to_pages(self) -> Pages:

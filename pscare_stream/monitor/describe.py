@@ -1,8 +1,8 @@
-"""What a stream's timeline shows: its ranking, its regimes, its figures, and one item's past."""
+"""What a stream's timeline shows: its ranking, its regimes, its figures, and its items' past."""
 
 from typing import Any
 
-from pscare_stream.messages import ItemShiftMessage, RankingMessage, Segment
+from pscare_stream.messages import RankingMessage, Segment
 from pscare_stream.monitor.archive import Archive
 from pscare_stream.monitor.compose import fit_fields, rounded
 from pscare_stream.monitor.entry import from_seconds
@@ -55,35 +55,29 @@ def status(timeline: Timeline, published: Published) -> Status:
     )
 
 
-def item_history(timeline: Timeline, archive: Archive, item: str) -> ItemHistory:
-    """All that is kept about one item. Raises `KeyError` if it has not played."""
+def item_histories(timeline: Timeline, archive: Archive, items: list[str]) -> list[ItemHistory]:
+    """All that is kept about each item. Raises `KeyError` for one that has not played."""
     form, events = timeline.ratings.form, timeline.detector.events
-    now, column = form.rating(item), form.items.index(item)
-    points = [
-        (frame.events, frame.seconds, frame.ratings[:, column].tolist())
-        for frame in timeline.ratings.history.frames()
-        if column < frame.ratings.shape[1] and frame.events < events
-    ]
-    shifts = [one.alert for one in archive.search(kind="item_shift", item=item)]
-    return ItemHistory(
-        item,
-        form=[
-            FormPoint(played, from_seconds(seconds), rounded(mean, 3), rounded(error, 3))
-            for played, seconds, (mean, error) in [*points, (events, form.latest_time, now)]
-        ],
-        regimes=[
-            RegimeScore(
-                **_span(timeline, *span),
-                rank=line.rank,
-                score=rounded(line.score),
-                std_error=rounded(line.std_error),
-                games=line.games,
-            )
-            for span, lines in timeline.regimes.lines().items()
-            if (line := lines.get(item))
-        ],
-        shifts=[shift for shift in reversed(shifts) if isinstance(shift, ItemShiftMessage)],
-    )
+    columns = {item: column for column, item in enumerate(form.items)}
+    histories = {item: ItemHistory(item, [], [], []) for item in items}
+    wanted = [(history, columns[item]) for item, history in histories.items()]
+    frames = [frame for frame in timeline.ratings.history.frames() if frame.events < events]
+    for played, seconds, ratings in [*frames, (events, form.latest_time, form.ratings())]:
+        time, (means, errors) = from_seconds(seconds), ratings
+        for history, column in wanted:
+            if column < len(means):
+                figures = rounded(means.item(column), 3), rounded(errors.item(column), 3)
+                history.form.append(FormPoint(played, time, *figures))
+    for edges, lines in timeline.regimes.lines().items():
+        span = _span(timeline, *edges)
+        for line in filter(None, map(lines.get, histories)):
+            score = {"score": rounded(line.score), "std_error": rounded(line.std_error)}
+            regime = RegimeScore(**span, **score, rank=line.rank, games=line.games)
+            histories[line.item].regimes.append(regime)
+    for one in archive.search(kind="item_shift", items=histories.keys()):
+        assert one.alert.type == "item_shift"
+        histories[one.alert.item].shifts.insert(0, one.alert)
+    return [histories[item] for item in items]
 
 
 def _span(timeline: Timeline, start: int, end: int) -> dict[str, Any]:

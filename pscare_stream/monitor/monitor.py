@@ -1,6 +1,6 @@
 """The monitor that the service, `replay` and the demo all drive."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from itertools import islice
 from typing import Any, Literal, Self
@@ -98,20 +98,34 @@ class Monitor:
         item: str | None = None,
     ) -> list[NumberedAlert]:
         """Alerts numbered below `before`, newest first. A change names its movers as items."""
-        return list(islice(self._published.archive.search(before, kind, item), limit))
+        found = self._published.archive.search(before, kind, None if item is None else {item})
+        return list(islice(found, limit))
+
+    def items(self) -> list[str]:
+        """Every item that has played, in order of appearance."""
+        return self._timeline.ratings.form.items
+
+    def change_points(self) -> list[int]:
+        """Those of the optimum, announced or not."""
+        return self._timeline.detector.change_points
 
     def item_history(self, item: str) -> ItemHistory:
         """An item's form over time, regimes and shifts. Raises `KeyError` for an unknown item."""
-        return describe.item_history(self._timeline, self._published.archive, item)
+        return self.item_histories([item])[0]
+
+    def item_histories(self, items: Iterable[str]) -> list[ItemHistory]:
+        """Likewise for several, in one pass."""
+        return describe.item_histories(self._timeline, self._published.archive, list(items))
 
     def seasons(self) -> list[Season]:
         """The seasons that events have named, oldest first."""
         seasons = self._timeline.ratings.history.seasons
         return [Season(name, start, from_seconds(at)) for name, (start, at) in seasons.items()]
 
-    def time_at(self, position: int) -> datetime | None:
-        """The time of the match after `position` others, if it had one and that is still kept."""
-        return self._timeline.labels.time(position)
+    def clock(self) -> list[tuple[int, datetime]]:
+        """The latest time after so many matches, oldest first, thinned with age."""
+        frames = self._timeline.ratings.history.frames()
+        return [(frame.events, time) for frame in frames if (time := from_seconds(frame.seconds))]
 
     def next_change(self) -> NextChange | None:
         """The best case for a change not yet announced; None while the regime is too short."""

@@ -97,10 +97,12 @@ class Timeline:
         self.ids.restore(pages, self._entries[self._settled :])
 
     def _play(self, entry: Entry) -> None:
-        id, time, a, b, outcome, home, features, covariates, *_ = entry
+        id, time, a, b, outcome, home, features, covariates, _, margin, season, _ = entry
         if covariates:
             self._set(covariates)
-        self.detector.update(a, b, outcome, home, features=features)
+        self.detector.update(
+            a, b, outcome, home, features=features, margin=margin, time=entry.seconds, season=season
+        )
         self.labels.append((id, time), self.detector)
         self.ratings.play(entry)
 

@@ -28,6 +28,7 @@ def test_an_items_form_is_what_was_published_at_the_time_and_thins_with_age(moni
     item, live = LEAGUE.items[0], monitor_with()
     points = monitor.item_history(item).form
     assert restarted(monitor).item_history(item) == monitor.item_history(item)
+    assert monitor.clock() == [(point.events, point.time) for point in points]
     gaps = [later.events - earlier.events for earlier, later in pairwise(points)]
     assert (gaps[0], gaps[-1], points[-1].events) == (32, 4, len(EVENTS))
     for point in points[::40]:
