@@ -18,6 +18,7 @@ def run(config: Config = None) -> None:
     """Run the service: match results in from Kafka, changes and rankings out."""
     import structlog
 
+    from pscare_stream.commands.advice import with_settings
     from pscare_stream.errors import UserError
     from pscare_stream.logs import configure_logs
     from pscare_stream.settings.load import load_settings
@@ -26,12 +27,12 @@ def run(config: Config = None) -> None:
     configure_logs(settings.log)
     stop = stop_on_signal()
 
-    from pscare_stream.service.run import run_service
+    from pscare_stream.kafka.run import run_service
 
     try:
         run_service(settings, stop)
     except UserError as error:
-        structlog.get_logger().error("cannot go on", reason=str(error))
+        structlog.get_logger().error("cannot go on", reason=with_settings(str(error), config))
         raise typer.Exit(1) from None
     except Exception:
         structlog.get_logger().exception("crashed")

@@ -1,9 +1,12 @@
 """`pscare-stream state`: the cures that a stopped worker's last message names."""
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pscare_stream.commands.advice import with_settings
 from pscare_stream.commands.run import Config
 from pscare_stream.errors import UserError
 from pscare_stream.terminal import printable
@@ -20,7 +23,8 @@ state = typer.Typer(
 
 Streams = Annotated[list[str] | None, typer.Argument(metavar="[STREAM]...", show_default=False)]
 Partition = Annotated[
-    int | None, typer.Option(min=0, metavar="N", help="Every stream of this partition.")
+    list[int] | None,
+    typer.Option(min=0, metavar="N", help="Every stream of this partition. May be repeated."),
 ]
 Everything = Annotated[bool, typer.Option("--all", help="Every stream.")]
 
@@ -41,7 +45,7 @@ def rebuild(
     settings, selection = load_settings(config), _select(streams, partition, everything)
     from pscare_stream.kafka import repairs
 
-    _report(repairs.rebuild(settings, selection, partial=partial))
+    _report(lambda: repairs.rebuild(settings, selection, partial=partial), config)
 
 
 @state.command()
@@ -57,7 +61,7 @@ def reset(
     settings, selection = load_settings(config), _select(streams, partition, everything)
     from pscare_stream.kafka import repairs
 
-    _report(repairs.reset(settings, selection))
+    _report(lambda: repairs.reset(settings, selection), config)
 
 
 @state.command()
@@ -68,7 +72,7 @@ def resume(config: Config = None) -> None:
     settings = load_settings(config)
     from pscare_stream.kafka import repairs
 
-    _report(repairs.resume(settings))
+    _report(lambda: repairs.resume(settings), config)
 
 
 @state.command()
@@ -79,17 +83,23 @@ def repartition(config: Config = None) -> None:
     settings = load_settings(config)
     from pscare_stream.kafka import repartition
 
-    _report(repartition.repartition(settings))
+    _report(lambda: repartition.repartition(settings), config)
 
 
-def _select(streams: list[str] | None, partition: int | None, everything: bool) -> "Selection":
-    if bool(streams) + (partition is not None) + everything != 1:
+def _select(
+    streams: list[str] | None, partitions: list[int] | None, everything: bool
+) -> "Selection":
+    if bool(streams) + bool(partitions) + everything != 1:
         raise UserError("name the streams, or give --partition N, or give --all")
     from pscare_stream.kafka.repairs import Selection
 
-    return Selection(frozenset(streams or ()), partition)
+    return Selection(frozenset(streams or ()), partitions=frozenset(partitions or ()))
 
 
-def _report(lines: list[str]) -> None:
+def _report(repair: Callable[[], list[str]], config: Path | None) -> None:
+    try:
+        lines = repair()
+    except UserError as error:
+        raise UserError(with_settings(str(error), config)) from None
     for line in lines:
         print(printable(line))

@@ -1,8 +1,9 @@
 """Run blocking calls beside the poll loop."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -20,3 +21,24 @@ def in_background(work: Callable[[], Result]) -> Future[Result]:
 
     threading.Thread(target=run, daemon=True).start()
     return future
+
+
+class Turns:
+    """Lets a few threads through at a time, and any that has waited long enough.
+
+    It spreads load, but one that is stuck inside cannot keep the rest out.
+    """
+
+    def __init__(self, at_once: int, patience_seconds: float) -> None:
+        self._free = threading.Semaphore(at_once)
+        self._patience = patience_seconds
+
+    @contextmanager
+    def take(self) -> Iterator[None]:
+        """Run the block in turn."""
+        held = self._free.acquire(timeout=self._patience)
+        try:
+            yield
+        finally:
+            if held:
+                self._free.release()

@@ -27,26 +27,27 @@ class Claims:
         self._partition = layout.claims.partition(0)
         self._lock = threading.Lock()
         self._claims: dict[str, Records] = {}
+        self._owners: dict[str, int] = {}
         self._consumer = new_consumer(self._settings, auto_offset_reset="earliest")
         self._consumer.assign([self._partition])
         self._producer: KafkaProducer | None = None
 
     def owner(self, stream: str, claimant: int) -> int:
         """Return the stream's partition, which is `claimant` unless another was first."""
+        if (known := self._owners.get(stream)) is not None:
+            return known  # without the lock, which a claim on its way to Kafka holds
         with self._lock:
-            if not self._claims:
+            if not self._owners:
                 self._catch_up()
-            if not self._claims.get(stream):
+            if stream not in self._owners:
                 self._append(_claim(stream, claimant))
-            return int(next(iter(self._claims[stream].values())))
+            return self._owners[stream]
 
     def owners(self) -> dict[str, int]:
         """Return the partition of every stream that has one."""
         with self._lock:
             self._catch_up()
-            return {
-                name: int(next(iter(own.values()))) for name, own in self._claims.items() if own
-            }
+            return dict(self._owners)
 
     def reassign(self, released: Iterable[str], owners: dict[str, int]) -> None:
         """Free some streams and give others a new partition. Running workers would not notice."""
@@ -81,12 +82,16 @@ class Claims:
         self._read(self._consumer.end_offsets([self._partition])[self._partition])
 
     def _read(self, end: int) -> None:
+        """Owners are told only at the end: a claim on the way there may have been released."""
         for record in read_until(self._consumer, self._partition, end):
             try:
                 stream, _ = _KEY.validate_json(record.key or b"")
             except ValidationError:
                 continue
             apply_writes(self._claims.setdefault(stream, {}), [(record.key, record.value)])
+        self._owners = {
+            stream: int(next(iter(own.values()))) for stream, own in self._claims.items() if own
+        }
 
 
 def _claim(stream: str, partition: int) -> Writes:

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 
 from kafka import KafkaAdminClient, TopicPartition, errors
+from kafka.admin import OffsetSpec
 from kafka.consumer.fetcher import ConsumerRecord
+from kafka.protocol.consumer import IsolationLevel
 
 from pscare_stream.kafka.clients import REQUEST_TIMEOUT_MS, new_consumer
+from pscare_stream.kafka.internals import Gaps
 from pscare_stream.kafka.layout import Layout
 from pscare_stream.kafka.reading import read_until
 from pscare_stream.kafka.topics import find_topic, offset_range
@@ -25,8 +28,28 @@ def read_state(
     and would hide whatever was committed behind it.
     """
     partition = layout.state.partition(number)
+    return _standing(layout.settings, partition, *offset_range(admin, partition), cancelled)
+
+
+def peek_state(admin: KafkaAdminClient, layout: Layout, number: int) -> Records:
+    """Return the records as of some recent commit, while their writer may be at work."""
+    partition = layout.state.partition(number)
+    ends = admin.list_partition_offsets(
+        {partition: OffsetSpec.LATEST}, IsolationLevel.READ_COMMITTED
+    )
+    first, _ = offset_range(admin, partition)
+    return _standing(layout.settings, partition, first, ends[partition].offset, None)
+
+
+def _standing(
+    settings: KafkaSettings,
+    partition: TopicPartition,
+    start: int,
+    end: int,
+    cancelled: threading.Event | None,
+) -> Records:
     records: Records = {}
-    for record in read_range(layout.settings, partition, *offset_range(admin, partition)):
+    for record in read_range(settings, partition, start, end):
         if cancelled and cancelled.is_set():
             raise CancelledError
         apply_writes(records, [(record.key, record.value)])
@@ -34,12 +57,16 @@ def read_state(
 
 
 def read_range(
-    settings: KafkaSettings, partition: TopicPartition, start: int, end: int
+    settings: KafkaSettings,
+    partition: TopicPartition,
+    start: int,
+    end: int,
+    gaps: Gaps | None = None,
 ) -> Iterator[ConsumerRecord]:
-    """Yield the committed records from offset `start` up to `end`."""
+    """Yield the committed records from offset `start` up to `end`, and show `gaps` the log."""
     if start >= end:
         return
-    with new_consumer(settings, max_partition_fetch_bytes=4 << 20) as consumer:
+    with new_consumer(settings, gaps=gaps, max_partition_fetch_bytes=4 << 20) as consumer:
         consumer.assign([partition])
         consumer.seek(partition, start)
         yield from (one for one in read_until(consumer, partition, end) if one.offset < end)

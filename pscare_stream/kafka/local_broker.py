@@ -62,6 +62,7 @@ class LocalBroker:
 
     `listeners` names more of them by protocol, such as `SASL_SSL`; `addresses` says where each
     is. `properties` go into the broker's configuration. A failure to start is a `UserError`.
+    Brokers that are to form one cluster must share `cluster_id`, and start side by side.
     """
 
     def __init__(
@@ -69,7 +70,7 @@ class LocalBroker:
     ) -> None:
         self.addresses = _free_addresses(("PLAINTEXT", *listeners, "CONTROLLER"))
         self.bootstrap_servers = self.addresses["PLAINTEXT"]
-        self._properties = {
+        self.properties = {
             **_PROPERTIES,
             "controller.quorum.voters": f"1@{self.addresses['CONTROLLER']}",
             "listeners": ",".join(f"{name}://{at}" for name, at in self.addresses.items()),
@@ -78,6 +79,7 @@ class LocalBroker:
             ),
             **(properties or {}),
         }
+        self.cluster_id = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
         self._process: subprocess.Popen[bytes] | None = None
 
     def __enter__(self) -> Self:
@@ -86,11 +88,11 @@ class LocalBroker:
         with ExitStack() as stack:
             self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory("-pscare-kafka")))
             self._log = self._folder / "output.log"
-            stack.callback(self._kill)
+            stack.callback(self.kill)
             if not _jar_folder().is_dir():
                 self._fetch_jars()
             self._format()
-            self._start()
+            self.start()
             self._cleanup = stack.pop_all()
         return self
 
@@ -106,7 +108,7 @@ class LocalBroker:
         try:
             yield
         finally:
-            self._start()
+            self.start()
 
     @contextmanager
     def frozen(self) -> Iterator[None]:
@@ -136,15 +138,15 @@ class LocalBroker:
                 jars.rename(folder)
 
     def _format(self) -> None:
-        properties = {**self._properties, "log.dirs": (self._folder / "data").as_posix()}
+        properties = {**self.properties, "log.dirs": (self._folder / "data").as_posix()}
         file = self._folder / "server.properties"
         file.write_text("".join(f"{name}={value}\n" for name, value in properties.items()))
-        cluster = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
-        options = [f"--cluster-id={cluster}", f"--config={file}"]
+        options = [f"--cluster-id={self.cluster_id}", f"--config={file}"]
         if self._java("kafka.tools.StorageTool", "format", *options).wait():
             raise self._failure("Apache Kafka could not format its storage")
 
-    def _start(self) -> None:
+    def start(self) -> None:
+        """Start again after `kill`, on the same ports and data."""
         process = self._java("kafka.Kafka", str(self._folder / "server.properties"))
         deadline = time.monotonic() + _START_SECONDS
         while b"Kafka Server started" not in self._log.read_bytes():
@@ -163,7 +165,8 @@ class LocalBroker:
             )
             return self._process
 
-    def _kill(self) -> None:
+    def kill(self) -> None:
+        """End at once, as in a crash."""
         if self._process:
             self._process.kill()
             self._process.wait()

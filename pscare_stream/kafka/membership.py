@@ -1,5 +1,6 @@
 """The worker's place in its consumer group."""
 
+from collections.abc import Callable
 from typing import Any
 
 from kafka import ConsumerRebalanceListener, TopicPartition
@@ -18,10 +19,14 @@ _LEAVE_MS = 2_000
 
 
 class Membership(ConsumerRebalanceListener):
-    """The group's consumer. Its listener only takes notes, since it runs on the I/O thread."""
+    """The group's consumer. Its listener runs on the I/O thread, while `poll` waits for it.
 
-    def __init__(self, layout: Layout) -> None:
+    So does `before_rebalance`, the last chance to commit before partitions may move.
+    """
+
+    def __init__(self, layout: Layout, before_rebalance: Callable[[], None] = lambda: None) -> None:
         settings = layout.settings
+        self._before_rebalance = before_rebalance
         self.member: ConsumerGroupMetadata | None = None
         """Who this worker was at the last poll, or None if it was not in the group."""
         self._joined = False
@@ -59,6 +64,8 @@ class Membership(ConsumerRebalanceListener):
         self.consumer.close(autocommit=False, timeout_ms=_LEAVE_MS)
 
     def on_partitions_revoked(self, revoked: Any) -> None:
+        if self._joined:
+            self._before_rebalance()
         self._joined = False
 
     def on_partitions_lost(self, lost: Any) -> None:

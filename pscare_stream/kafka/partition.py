@@ -1,29 +1,41 @@
-"""One input partition while this worker owns it: its recovery, then its transactions."""
+"""One input partition while this worker owns it: a thread that recovers, then works and commits.
 
+Whatever holds the thread up, be it a deep correction, a schema registry or a stuck commit, holds
+up no other partition and not the poll loop.
+"""
+
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future
-from dataclasses import dataclass
+from concurrent.futures import CancelledError
+from contextlib import closing
+from dataclasses import dataclass, field
 
 import structlog
-from kafka import KafkaAdminClient
+from kafka import KafkaAdminClient, errors
 from kafka.consumer.fetcher import ConsumerRecord
-from kafka.structs import ConsumerGroupMetadata
 
-from pscare_stream.errors import Cause, RejectedError, UserError
-from pscare_stream.kafka.background import in_background
+from pscare_stream.errors import Cause, RejectedError
+from pscare_stream.kafka.background import Turns, in_background
 from pscare_stream.kafka.claims import Claims
+from pscare_stream.kafka.failures import PASSING, is_a, require_passing
+from pscare_stream.kafka.inbox import Inbox
 from pscare_stream.kafka.layout import Layout
-from pscare_stream.kafka.loading import read_facts, read_state
+from pscare_stream.kafka.progress import Progress
+from pscare_stream.kafka.restoring import restore_partition
 from pscare_stream.kafka.transactions import Writer, public_records, state_records
-from pscare_stream.service.processor import Batch, Processor
-from pscare_stream.service.records import POSITION_KEY, Position
-from pscare_stream.service.recovery import check_position, restore_streams, stored_position
+from pscare_stream.service.processor import BACKLOG, Batch, Processor
+from pscare_stream.service.records import POSITION_KEY, Records
+from pscare_stream.service.recovery import restore_streams
 from pscare_stream.service.runtime import Runtime
+from pscare_stream.service.stored_stream import StoredStream
 
-_RECOVERIES = threading.Semaphore(4)
+STUCK_SECONDS = 10.0
+_BATCH_SECONDS = 0.5
+_IDLE_SECONDS = 0.25
+_PAUSE_SECONDS = 1.0
 
 log = structlog.get_logger()
 
@@ -37,64 +49,181 @@ class Shared:
     admin: KafkaAdminClient
     claims: Claims
     streams_held: Callable[[], int]
+    admitting: threading.Lock = field(default_factory=threading.Lock)
+    recoveries: Turns = field(default_factory=lambda: Turns(4, patience_seconds=10))
 
 
 class Partition:
-    """Starts to recover as soon as it is made. After any failure, close it and make another."""
+    """Starts to recover as soon as it is made. Once it has `failed`, close it and make another."""
 
     def __init__(self, shared: Shared, number: int, delay: float = 0.0) -> None:
         self.number = number
         self.input = shared.layout.input.partition(number)
-        self.processor = Processor(shared.runtime, {}, self._admit)
+        self.inbox = Inbox()
+        self.progress = Progress(number)
+        self.processor = Processor(shared.runtime, {}, self._admit, self._pulse)
         self.waiting: deque[ConsumerRecord] = deque()
         self.active = False
-        self.fetched = 0
-        """The consumer's position: past all that is waiting, and past any markers after it."""
+        """True once it has recovered. Its input is then wanted from `inbox.fetched` on."""
+        self.paused = False
+        self.end = 0
+        """Where the input is known to end."""
         self._shared = shared
-        self._closed = threading.Event()
-        self._recovery = in_background(lambda: self._recover(delay))
+        self._showing = threading.Lock()
+        self._admitted: str | None = None
+        self._committing_since: float | None = None
+        self._writer: Writer | None = None
+        self._thread = in_background(lambda: self._run(delay))
 
     @property
     def offset(self) -> int:
         """The next input offset as of the last commit."""
         return self._position.offset
 
-    def activate(self) -> bool:
-        """Begin work if recovery has just finished, or raise what it failed with."""
-        if self.active or not self._recovery.done():
-            return False
-        self._writer, self._position = self._recovery.result()
-        self.active, self.fetched = True, self.offset
-        for stream in self.processor.streams.values():
-            self._shared.runtime.board.post(stream.name, stream.monitor, stream.confirmed_at)
-        return True
+    def lag(self) -> int:
+        """Return how many offsets are not committed yet."""
+        return max(self.end, self.inbox.fetched) - self.offset
 
-    def commit(self, batch: Batch[ConsumerRecord], member: ConsumerGroupMetadata) -> Future[float]:
-        """Start the transaction for all that has been processed. The result is its duration."""
-        layout = self._shared.layout
-        offset = self.waiting[0].offset if self.waiting else self.fetched
-        position = self._position.at(offset, self.processor.streams)
-        state = {**batch.state, POSITION_KEY: position.encode()}
-        records = [*public_records(layout, batch), *state_records(layout, self.number, state)]
+    def streams_held(self) -> int:
+        """Count the streams, with one that is just being let in."""
+        streams = self.processor.streams
+        return len(streams) + (self._admitted is not None and self._admitted not in streams)
 
-        def transact() -> float:
-            start = time.monotonic()
-            self._writer.commit(records, {self.number: offset}, member)
-            self._position = position
-            return time.monotonic() - start
+    def is_stuck(self) -> bool:
+        """Say whether a commit is taking far longer than commits do."""
+        since = self._committing_since
+        return since is not None and time.monotonic() - since > STUCK_SECONDS
 
-        return in_background(transact)
+    def is_settling(self) -> bool:
+        """Say whether the checkpoints that the inbox has asked for are worth waiting for."""
+        hopeless = self._thread.done() or self.is_stuck() or self.progress.is_long()
+        return self.inbox.settle_seconds is not None and not hopeless
+
+    def failed(self) -> bool:
+        """Say whether the thread has met a failure that may pass, and raise any other."""
+        if self._thread.done():
+            self._thread.result()
+        return self._thread.done()
 
     def close(self) -> None:
         """Forget everything that is not committed, and stop showing the streams."""
-        self._closed.set()
-        if self.active:
-            self._shared.runtime.board.remove(self.processor.streams)
-        self._recovery.add_done_callback(_close_writer)
+        with self._showing:
+            self.inbox.close()
+            self._shared.runtime.board.remove(list(self.processor.streams))
+        if self._writer:
+            self._writer.close()
+
+    def _run(self, delay: float) -> None:
+        """After a failure, what Kafka holds is right whether or not the last commit got there."""
+        try:
+            self.inbox.closed.wait(delay)
+            with closing(self._recover()) as writer:
+                self._work(writer)
+        except PASSING as error:
+            require_passing(error)
+            if _has_expired(error):
+                log.info("renewing an idle producer", partition=self.number)
+            elif not isinstance(error, CancelledError) or not self.inbox.closed.is_set():
+                log.warning("recovering again", partition=self.number, error=repr(error))
+
+    def _recover(self) -> Writer:
+        """Fence, then read: whatever an earlier owner has not committed by now, it never will."""
+        shared, start = self._shared, time.monotonic()
+        with shared.recoveries.take():
+            self.inbox.require_open()
+            self._writer = writer = Writer(shared.layout, self.number)
+            try:
+                self._position, streams, size = restore_partition(
+                    shared.admin,
+                    shared.layout,
+                    shared.claims,
+                    self.number,
+                    self._restore,
+                    self.inbox.closed,
+                )
+                with self._showing:
+                    self.inbox.require_open()
+                    self.processor.streams.update((one.name, one) for one in streams)
+                    self.processor.show()
+            except BaseException:
+                writer.close()
+                raise
+        seconds = time.monotonic() - start
+        shared.runtime.metrics.recovered(seconds)
+        log.info(
+            "recovered",
+            partition=self.number,
+            offset=self.offset,
+            streams=len(streams),
+            bytes=size,
+            seconds=round(seconds, 3),
+        )
+        self.inbox.put((), self.offset)
+        self.active = True
+        return writer
+
+    def _restore(self, records: Records) -> list[StoredStream]:
+        with self.progress.computing():
+            return list(restore_streams(records, self._shared.runtime.blueprints, self._pulse))
+
+    def _work(self, writer: Writer) -> None:
+        taken = self.offset
+        while True:
+            rest = _PAUSE_SECONDS if self.paused else 0 if self.waiting else _IDLE_SECONDS
+            taken = self.inbox.take(self.waiting, sys.maxsize if self.paused else taken, rest)
+            if seconds := self.inbox.settle_seconds:
+                if state := self.processor.checkpoint(seconds):
+                    self._commit(writer, Batch(state=state), taken)
+                self.inbox.settled()
+            elif taken > self.offset or self.processor.owes_ranking():
+                self._commit(writer, self._process(), taken)
+
+    def _process(self) -> Batch[ConsumerRecord]:
+        with self.progress.computing():
+            behind = self.lag() > BACKLOG
+            batch = self.processor.process(self.waiting, _BATCH_SECONDS, behind=behind)
+        self._admitted = None
+        if Cause.WRONG_PARTITION in batch.tally.causes:  # new partitions are no fault of the events
+            self._shared.layout.require_same_input(self._shared.admin)
+        if batch.paused and not self.paused:
+            log.warning("paused", partition=self.number, reason=batch.paused)
+        elif self.paused and not batch.paused:
+            log.info("resumed", partition=self.number)
+        self.paused = bool(batch.paused)
+        return batch
+
+    def _commit(self, writer: Writer, batch: Batch[ConsumerRecord], taken: int) -> None:
+        layout = self._shared.layout
+        offset = self.waiting[0].offset if self.waiting else taken
+        if offset == self.offset and not (batch.state or batch.messages):
+            return
+        position = self._position.at(offset, self.processor.streams)
+        state = {**batch.state, POSITION_KEY: position.encode()}
+        records = [*public_records(layout, batch), *state_records(layout, self.number, state)]
+        member = self.inbox.member()
+        self._committing_since = start = time.monotonic()
+        try:
+            writer.commit(records, {self.number: offset}, member)
+        except PASSING as error:
+            if not _has_expired(error):
+                self._shared.runtime.metrics.commit_failed()
+            raise
+        self._position, self._committing_since = position, None
+        with self._showing:
+            self.inbox.require_open()
+            self.processor.published(batch, time.monotonic() - start)
+
+    def _pulse(self, stream: str, done: int, total: int) -> None:
+        self.inbox.require_open()
+        self.progress.pulse(stream, done, total)
 
     def _admit(self, stream: str) -> None:
-        self._shared.runtime.require_room(self._shared.streams_held())
-        owner = self._shared.claims.owner(stream, self.number)
+        with self._shared.admitting:
+            self._admitted = None
+            self._shared.runtime.require_room(self._shared.streams_held())
+            self._admitted = stream
+        with self.progress.waiting():
+            owner = self._shared.claims.owner(stream, self.number)
         if owner != self.number:
             raise RejectedError(
                 Cause.WRONG_PARTITION,
@@ -102,62 +231,7 @@ class Partition:
                 f"{self.number}: give all of a stream's events the same key",
             )
 
-    def _recover(self, delay: float) -> tuple[Writer, Position]:
-        """Fence, then read: whatever an earlier owner has not committed by now, it never will."""
-        self._closed.wait(delay)
-        start = time.monotonic()
-        with _RECOVERIES:
-            self._stop_if_closed()
-            writer = Writer(self._shared.layout, self.number)
-            try:
-                position, size = self._restore()
-            except BaseException:
-                writer.close()
-                raise
-        seconds = time.monotonic() - start
-        self._shared.runtime.metrics.recovered(seconds)
-        log.info(
-            "recovered",
-            partition=self.number,
-            offset=position.offset,
-            streams=len(self.processor.streams),
-            bytes=size,
-            seconds=round(seconds, 3),
-        )
-        return writer, position
 
-    def _restore(self) -> tuple[Position, int]:
-        shared = self._shared
-        before = read_facts(shared.admin, shared.layout, self.number)
-        records = read_state(shared.admin, shared.layout, self.number, self._closed)
-        try:
-            position = stored_position(records, before)
-            check_position(position, before)
-            for stream in restore_streams(records, shared.runtime.blueprints):
-                self._stop_if_closed()
-                self._require_claim(stream.name)
-                self.processor.streams[stream.name] = stream
-        except UserError:
-            # A worker that has taken over meanwhile explains a mismatch, and harms nobody.
-            if read_facts(shared.admin, shared.layout, self.number).committed != before.committed:
-                raise CancelledError from None
-            raise
-        return position, sum(map(len, records.values()))
-
-    def _require_claim(self, stream: str) -> None:
-        owner = self._shared.claims.owner(stream, self.number)
-        if owner != self.number:
-            raise UserError(
-                f"stream {stream!r} has state on partition {self.number} but is claimed by "
-                f"partition {owner}. Give all of its events the same key, stop every worker and "
-                "run `pscare-stream state rebuild` or `pscare-stream state reset` on it"
-            )
-
-    def _stop_if_closed(self) -> None:
-        if self._closed.is_set():
-            raise CancelledError
-
-
-def _close_writer(recovery: Future[tuple[Writer, Position]]) -> None:
-    if not recovery.exception():
-        recovery.result()[0].close()
+def _has_expired(error: BaseException) -> bool:
+    """Brokers forget a transactional id that is idle for a week, as in any off-season."""
+    return is_a(error, errors.InvalidProducerIdMappingError)

@@ -1,33 +1,43 @@
-"""Ask the broker about the input every second: the consumer is silent when it is gone."""
+"""Keep asking the brokers about the topics: the consumer is silent when they are gone."""
 
 import threading
 import time
+from collections.abc import Callable
 
 from kafka import KafkaAdminClient, errors
 from kafka.admin import OffsetSpec
 from kafka.protocol.consumer import IsolationLevel
 
 from pscare_stream.kafka.background import in_background
-from pscare_stream.kafka.topics import Topic, find_topic
+from pscare_stream.kafka.failures import UnreachableError, require_passing
+from pscare_stream.kafka.layout import Layout
+from pscare_stream.kafka.risks import Finding, find_risks
+from pscare_stream.kafka.topics import find_topic
 
 _INTERVAL_SECONDS = 1.0
 _PATIENCE_SECONDS = 5.0
+_GIVE_UP_SECONDS = 120.0
+CHECK_SECONDS = 60.0
 
 
 class Probe:
-    """Keeps the input topic's shape and ends up to date, on a thread of its own."""
+    """Watches the input's ends every second, and all the topics' settings every minute.
 
-    def __init__(self, admin: KafkaAdminClient, topic: Topic) -> None:
-        self.topic: Topic | None = topic
+    `on_risks` is given what each check finds, the first time before the probe is made.
+    """
+
+    def __init__(
+        self, admin: KafkaAdminClient, layout: Layout, on_risks: Callable[[list[Finding]], None]
+    ) -> None:
         self.ends: dict[int, int] = {}
-        self._admin = admin
-        self._name = topic.name
-        self._answered = time.monotonic()
+        self._admin, self._layout, self._on_risks = admin, layout, on_risks
+        on_risks(find_risks(admin, layout))
+        self._answered = self._checked = time.monotonic()
         self._closed = threading.Event()
         self._watching = in_background(self._watch)
 
     def reachable(self) -> bool:
-        """Say whether the broker has answered lately."""
+        """Say whether a broker has answered lately, or raise why the worker must start over."""
         if self._watching.done():
             self._watching.result()
         return time.monotonic() - self._answered < _PATIENCE_SECONDS
@@ -40,14 +50,25 @@ class Probe:
         while not self._closed.is_set():
             try:
                 self._ask()
-                self._answered = time.monotonic()
-            except (errors.KafkaError, OSError):
-                pass
+            except (errors.StaleMetadata, errors.SaslAuthenticationFailedError):
+                raise
+            except (errors.KafkaError, OSError) as error:
+                require_passing(error)
+            if time.monotonic() - self._answered > _GIVE_UP_SECONDS:
+                # The brokers may be back at other addresses, which only new clients will find.
+                raise UnreachableError("no broker has answered for a long time")
             self._closed.wait(_INTERVAL_SECONDS)
 
     def _ask(self) -> None:
-        self.topic = topic = find_topic(self._admin, self._name)
-        if topic:
-            wanted = dict.fromkeys(topic.all_partitions(), OffsetSpec.LATEST)
-            ends = self._admin.list_partition_offsets(wanted, IsolationLevel.READ_COMMITTED)
-            self.ends = {partition.partition: end.offset for partition, end in ends.items()}
+        layout = self._layout
+        if find_topic(self._admin, layout.input.name) != layout.input:
+            layout.require_same_input(self._admin)  # one broker alone may be behind the times
+        self._answered = time.monotonic()
+        if self._answered - self._checked > CHECK_SECONDS:
+            if layout.checked(self._admin) != layout:
+                raise errors.StaleMetadata("a topic's limits have changed")
+            self._on_risks(find_risks(self._admin, layout))
+            self._checked = self._answered
+        wanted = dict.fromkeys(layout.input.all_partitions(), OffsetSpec.LATEST)
+        ends = self._admin.list_partition_offsets(wanted, IsolationLevel.READ_COMMITTED)
+        self.ends = {partition.partition: end.offset for partition, end in ends.items()}

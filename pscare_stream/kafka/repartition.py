@@ -2,10 +2,10 @@
 
 import math
 from collections import deque
-from contextlib import suppress
 from dataclasses import replace
 from heapq import merge
 
+from kafka import errors
 from kafka.consumer.fetcher import ConsumerRecord
 from kafka.partitioner import murmur2
 
@@ -34,6 +34,8 @@ def repartition(settings: Settings) -> list[str]:
         unread = _unread_in_order(runtime, group, before, after)
         processor = Processor(runtime, streams, admit=lambda _: None)
         batch = processor.process(unread, math.inf, behind=True)
+        if batch.paused:
+            raise UserError(batch.paused)
 
         for shelf in group.shelves:
             here = [name for name in streams if after[name] == shelf.facts.partition]
@@ -69,7 +71,13 @@ def _grow_state_topic(group: StoppedGroup) -> None:
             f"remove any: give the input topic {state.partitions} partitions, and run this again"
         )
     if state.partitions < count:
-        group.admin.create_partitions({state.name: count})
+        try:
+            group.admin.create_partitions({state.name: count})
+        except errors.AuthorizationError:
+            raise UserError(
+                f"this user may not add partitions to {state.name}. Allow it Alter on that topic, "
+                f"or have the topic given {count} partitions, and run this again"
+            ) from None
         group.admin.wait_for_topics([state.name])
 
 
@@ -85,18 +93,15 @@ def _unread_in_order(
 ) -> deque[ConsumerRecord]:
     """Put a stream's events on its old partition first, and note in `after` where the rest came."""
     at_home: deque[ConsumerRecord] = deque()
-    away = []
+    away: deque[ConsumerRecord] = deque()
     logs = [
         read_range(group.layout.settings, partition, shelf.position.offset, shelf.facts.end)
         for partition, shelf in zip(group.layout.input.all_partitions(), group.shelves, strict=True)
     ]
     for record in merge(*logs, key=lambda record: record.timestamp):
-        with suppress(RejectedError):
-            stream = runtime.decode(record.value).stream
-            if before.get(stream) != record.partition:
-                away.append(record)
-                after[stream] = record.partition
-                continue
-        at_home.append(record)
+        events = [one for one in runtime.intake(record.value) if not isinstance(one, RejectedError)]
+        moved = [event.stream for event in events if before.get(event.stream) != record.partition]
+        after |= dict.fromkeys(moved, record.partition)
+        (away if moved else at_home).append(record)
     at_home += away
     return at_home

@@ -5,7 +5,7 @@ from itertools import islice
 
 from pscare_stream.events import Event, encode_event
 from pscare_stream.kafka.clients import discard, explained, new_admin, new_producer
-from pscare_stream.kafka.topics import ensure_topic
+from pscare_stream.kafka.topics import ensure_topic, max_record_bytes
 from pscare_stream.settings.service import KafkaSettings
 
 _IN_FLIGHT = 10_000
@@ -21,7 +21,8 @@ def send_events(settings: KafkaSettings, events: Iterable[Event]) -> int:
     with explained():
         with new_admin(settings) as admin:
             topic = ensure_topic(admin, settings, "input", settings.partitions)
-        producer = new_producer(settings, linger_ms=5)
+            max_bytes = max_record_bytes(admin, topic)
+        producer = new_producer(settings, max_bytes=max_bytes, linger_ms=5)
         try:
             while deliveries := [
                 producer.send(topic.name, encode_event(event), event.stream.encode())

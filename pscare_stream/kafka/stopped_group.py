@@ -11,9 +11,11 @@ from kafka.structs import ConsumerGroupMetadata
 from pscare_core.errors import StateError
 from pscare_stream.errors import UserError
 from pscare_stream.kafka.claims import Claims
-from pscare_stream.kafka.clients import explained, new_admin
+from pscare_stream.kafka.clients import REQUEST_TIMEOUT_MS, new_admin
+from pscare_stream.kafka.failures import explained, is_a
 from pscare_stream.kafka.layout import Layout
 from pscare_stream.kafka.loading import read_facts, read_state
+from pscare_stream.kafka.topics import find_topic
 from pscare_stream.kafka.transactions import Outgoing, Writer, state_records
 from pscare_stream.service.records import POSITION_KEY, Position, Records, Writes, by_stream
 from pscare_stream.service.recovery import InputFacts
@@ -86,21 +88,32 @@ class StoppedGroup:
     def _await_no_workers(self, seconds: float) -> None:
         """A worker that was killed stays a member until its session times out."""
         group, deadline = self.layout.settings.group_id, time.monotonic() + seconds
+        while self._has_members(group):
+            if time.monotonic() >= deadline:
+                raise UserError(f"group {group} has running workers: stop them all first")
+            time.sleep(0.5)
+
+    def _has_members(self, group: str) -> bool:
+        """A group that cannot be described is not thereby empty."""
+        deadline = time.monotonic() + REQUEST_TIMEOUT_MS / 1000
         while True:
-            with suppress(errors.GroupIdNotFoundError, errors.CoordinatorNotAvailableError):
-                if self.admin.describe_groups([group])[group]["members"]:
-                    if time.monotonic() >= deadline:
-                        raise UserError(f"group {group} has running workers: stop them all first")
-                    time.sleep(0.5)
-                    continue
-            return
+            try:
+                found = self.admin.describe_groups([group])[group]
+                if not found["error"] or errors.GroupIdNotFoundError.__name__ in found["error"]:
+                    return bool(found["members"])
+                problem = errors.KafkaError(found["error"])
+            except errors.RetriableError as error:
+                problem = error
+            if time.monotonic() > deadline or is_a(problem, errors.GroupAuthorizationFailedError):
+                raise problem
+            time.sleep(0.2)
 
 
 @contextmanager
 def stopped_group(settings: KafkaSettings) -> Iterator[StoppedGroup]:
     """Open the state of the group in `settings`, or refuse if it has workers."""
     with explained(), new_admin(settings) as admin:
-        if settings.input_topic not in admin.list_topics():
+        if not find_topic(admin, settings.input_topic):
             raise UserError(f"topic {settings.input_topic} does not exist: check the settings")
         layout = Layout.prepare(admin, settings)
         with closing(Claims(layout)) as claims:

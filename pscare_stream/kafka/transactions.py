@@ -1,22 +1,27 @@
 """Write messages, dead letters, state and offsets in one transaction."""
 
+import time
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import NamedTuple
 
 import structlog
-from kafka import OffsetAndMetadata
+from kafka import OffsetAndMetadata, errors
 from kafka.consumer.fetcher import ConsumerRecord
 from kafka.structs import ConsumerGroupMetadata
 
 from pscare_stream.errors import RejectedError
 from pscare_stream.kafka.clients import discard, new_producer
+from pscare_stream.kafka.internals import end_transaction
 from pscare_stream.kafka.layout import Layout
+from pscare_stream.messages import RankingMessage
 from pscare_stream.service.processor import Batch
 from pscare_stream.service.records import Writes
 
 # The broker often asks for the first request of a transaction again, and this is the wait.
 _RETRY_BACKOFF_MS = 10
 _HEADER_FRAMING = 10
+_FEWEST_RANKED = 100
 
 log = structlog.get_logger()
 
@@ -43,6 +48,7 @@ class Writer:
         self._producer = new_producer(
             layout.settings,
             transactional_id=f"{layout.settings.group_id}.{name}",
+            max_bytes=min(layout.max_output_bytes, layout.max_dead_letter_bytes),
             transaction_timeout_ms=self._timeout_ms,
             retry_backoff_ms=_RETRY_BACKOFF_MS,
             linger_ms=50,  # `flush` ends the wait
@@ -56,18 +62,19 @@ class Writer:
     def commit(
         self, records: list[Outgoing], offsets: Mapping[int, int], member: ConsumerGroupMetadata
     ) -> None:
-        """Commit `records` with the input `offsets`. This may never return: see `close`."""
+        """Commit `records` with the input `offsets`, or fail within the transaction's timeout."""
+        deadline = time.monotonic() + self._timeout_ms / 1000
         self._producer.begin_transaction()
         deliveries = [self._producer.send(*record) for record in records]
-        self._producer.flush(self._timeout_ms / 1000)
+        with suppress(errors.UnknownError):  # all that `flush` makes of a batch that was split
+            self._producer.flush(self._timeout_ms / 1000)
         for delivery in deliveries:
-            delivery.get(0)
-        committed: Any = {
+            delivery.get(max(0.0, deadline - time.monotonic()))
+        committed = {
             self._layout.input.partition(number): OffsetAndMetadata(offset, "", -1)
             for number, offset in offsets.items()
         }
-        self._producer.send_offsets_to_transaction(committed, member)
-        self._producer.commit_transaction()
+        end_transaction(self._producer, committed, member, deadline)
 
     def close(self) -> None:
         """Stop writing. The next writer, or the timeout, settles a transaction left open."""
@@ -84,16 +91,26 @@ def public_records(layout: Layout, batch: Batch[ConsumerRecord]) -> Iterator[Out
     """Address a batch's messages and dead letters."""
     for message in batch.messages:
         key, value = message.stream.encode(), message.model_dump_json().encode()
-        if message.type == "ranking" and len(key) + len(value) > layout.max_output_bytes:
-            log.error(
-                "ranking left out: raise max.message.bytes of the output topic",
-                stream=message.stream,
-                bytes=len(value),
-            )
-        else:
+        room = layout.max_output_bytes - len(key)
+        if message.type != "ranking" or len(value) <= room:
             yield Outgoing(layout.output.name, value, key)
+        elif top := _top_that_fits(message, len(value), room):
+            yield Outgoing(layout.output.name, top, key)
     for record, error in batch.dead_letters:
         yield _dead_letter(layout, record, error)
+
+
+def _top_that_fits(ranking: RankingMessage, size: int, room: int) -> bytes | None:
+    """Cut a ranking of `size` bytes down to its best items, unless too few would be left."""
+    cure = "raise max.message.bytes of the output topic, or lower rankings.top"
+    items = len(ranking.items)
+    while (items := min(items - 1, items * room // size)) >= _FEWEST_RANKED:
+        value = ranking.top(items).model_dump_json().encode()
+        if (size := len(value)) <= room:
+            log.warning(f"ranking cut: {cure}", stream=ranking.stream, items=items)
+            return value
+    log.error(f"ranking left out: {cure}", stream=ranking.stream, bytes=size)
+    return None
 
 
 def _dead_letter(layout: Layout, record: ConsumerRecord, error: RejectedError) -> Outgoing:
@@ -113,7 +130,7 @@ def _dead_letter(layout: Layout, record: ConsumerRecord, error: RejectedError) -
     if len(key or b"") + len(value or b"") + _size(headers) > room:
         key, headers = key and key[: room // 4], [("pscare.truncated", b"true")]
         value = value and value[: room // 2]
-    if key is None and value is None:
+    if key is None and (value is None or layout.dead_letters_need_keys):
         key = b""  # the client cannot send a record with neither
     return Outgoing(layout.dead_letter.name, value, key, headers + ours, partition=0)
 

@@ -1,224 +1,198 @@
-"""The poll loop. docs/operations.md gives the order of a commit and why it is safe."""
+"""The poll loop. It fetches for the partitions' threads, and neither computes nor commits.
+
+docs/operations.md gives the order of a commit and why it is safe.
+"""
 
 import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, wait
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, suppress
 
 import structlog
-from kafka import KafkaAdminClient, errors
-from kafka.consumer.fetcher import ConsumerRecord
+from kafka import errors
 
-from pscare_stream.errors import Cause, UserError
+from pscare_stream.errors import UserError
 from pscare_stream.kafka.claims import Claims
-from pscare_stream.kafka.clients import UnreachableError, new_admin
+from pscare_stream.kafka.clients import new_admin
+from pscare_stream.kafka.failures import PASSING, require_passing
 from pscare_stream.kafka.layout import Layout
 from pscare_stream.kafka.membership import Membership
 from pscare_stream.kafka.partition import Partition, Shared
 from pscare_stream.kafka.probe import Probe
-from pscare_stream.kafka.topics import find_topic
-from pscare_stream.service.processor import BACKLOG, Batch
+from pscare_stream.kafka.restoring import RefusedStateError, survey
+from pscare_stream.kafka.risks import Finding
 from pscare_stream.service.recovery import check_partition_count
 from pscare_stream.service.runtime import Runtime
 
-Batches = dict[Partition, Batch[ConsumerRecord]]
-
-_TURN_SECONDS = 1.0
 _ENOUGH_WAITING = 5_000
 _RETRY_SECONDS = 0.5
-_FAREWELL_SECONDS = 5.0
+_FAREWELL_SECONDS = 10.0
 _UNREACHABLE = "Kafka cannot be reached"
-_PASSING = (errors.KafkaError, UnreachableError, CancelledError, OSError)
-_LASTING = (
-    errors.AuthorizationError,
-    errors.SaslAuthenticationFailedError,
-    errors.InvalidSessionTimeoutError,
-    errors.InvalidTransactionTimeoutError,
-    errors.InconsistentGroupProtocolError,
-    errors.MessageSizeTooLargeError,
-    errors.UnsupportedCodecError,
-)
 
 log = structlog.get_logger()
 
 
 def work_on_kafka(runtime: Runtime, stop: threading.Event) -> None:
     """Be a worker until `stop` is set, starting over after any failure that may pass."""
+    status = "connecting to Kafka"
     while not stop.is_set():
-        runtime.health.beat()
         try:
             with ExitStack() as stack:
-                admin = stack.enter_context(new_admin(runtime.settings.kafka))
-                _Worker(runtime, admin, stack, stop).run()
-        except _PASSING as error:
-            _require_passing(error)
-            runtime.health.not_ready(_UNREACHABLE)
+                with runtime.health.busy(status):
+                    worker = _Worker(runtime, stack)
+                try:
+                    worker.run(stop)
+                finally:
+                    runtime.health.not_ready("stopping")
+                    with runtime.health.busy("leaving the consumer group"):
+                        stack.close()
+        except RefusedStateError as error:
+            with runtime.health.busy("examining the state"):
+                raise _in_full(error, runtime) from None
+        except PASSING as error:
+            require_passing(error)
+            runtime.health.not_ready(status := _UNREACHABLE)
             log.warning("connecting again", error=str(error))
             stop.wait(_RETRY_SECONDS)
 
 
+def _in_full(error: RefusedStateError, runtime: Runtime) -> UserError:
+    """Name the streams of every partition, or the next start would stop at the next of them."""
+    settings = runtime.settings.kafka
+    with suppress(*PASSING), new_admin(settings) as admin:
+        if faults := survey(admin, Layout.prepare(admin, settings), runtime.blueprints):
+            return UserError(". Also, ".join(faults))
+    return error
+
+
 class _Worker:
-    def __init__(
-        self, runtime: Runtime, admin: KafkaAdminClient, stack: ExitStack, stop: threading.Event
-    ) -> None:
-        self._runtime, self._admin, self._stop = runtime, admin, stop
-        self._layout = layout = Layout.prepare(admin, runtime.settings.kafka)
+    def __init__(self, runtime: Runtime, stack: ExitStack) -> None:
+        self._runtime, settings = runtime, runtime.settings.kafka
+        self._partitions: dict[int, Partition] = {}
+        self._placed: set[Partition] = set()  # those for which the consumer is at the right offset
+        self._risks: list[Finding] = []
+        admin = stack.enter_context(new_admin(settings))
+        self._layout = layout = Layout.prepare(admin, settings)
         check_partition_count(layout.input.name, layout.state.partitions, layout.input.partitions)
         claims = stack.enter_context(closing(Claims(layout)))
         self._shared = Shared(runtime, layout, admin, claims, self._streams_held)
-        self._probe = stack.enter_context(closing(Probe(admin, layout.input)))
-        self._group = Membership(layout)
+        self._probe = stack.enter_context(closing(Probe(admin, layout, self._show_risks)))
+        # No heartbeats are sent while the partitions settle.
+        patience = min(_FAREWELL_SECONDS / 2, settings.session_timeout_ms / 3000)
+        self._group = Membership(layout, before_rebalance=lambda: self._settle(patience))
         self._consumer = self._group.consumer
-        self._partitions: dict[int, Partition] = {}
         stack.callback(self._group.leave)
         stack.callback(self._keep_only, set())
 
-    def run(self) -> None:
-        while not self._stop.is_set():
-            self._runtime.health.beat()
+    def run(self, stop: threading.Event) -> None:
+        while not stop.is_set():
             self._poll()
-            if self._group.member:
-                self._activate_recovered()
-                self._commit(self._process())
+            self._steer()
             self._report()
-            if self._probe.topic != self._layout.input:
-                self._require_same_input()
-        self._runtime.health.not_ready("stopping")
-        if self._group.member and self._probe.reachable():
-            self._commit(self._last_checkpoints())
+        with self._runtime.health.busy("stopping"):
+            if self._group.member and self._probe.reachable():
+                self._settle(_FAREWELL_SECONDS)
 
     def _poll(self) -> None:
         try:
-            polled = self._group.poll(wait=not any(one.waiting for one in self._active()))
+            polled = self._group.poll(wait=True)
         except errors.OffsetOutOfRangeError as error:
             for lost in error.args[0]:  # recovery says what has happened, and stops
-                self._restart(self._partitions[lost.partition], error)
+                log.warning("recovering again", partition=lost.partition, error=repr(error))
+                self._restart(lost.partition)
             return
         if (assigned := self._group.new_assignment()) is not None:
             self._reassign(assigned)
-        elif self._group.member:
-            for partition in self._active():
-                partition.waiting += polled.get(partition.input, ())
-                partition.fetched = self._consumer.position(partition.input, 0) or partition.fetched
-        elif polled:
-            raise errors.CommitFailedError("the worker was expelled from its group")
+        for partition in self._placed:
+            records = polled.get(partition.input, ())
+            past = records[-1].offset + 1 if records else 0
+            position = self._group.member and self._consumer.position(partition.input, 0)
+            partition.inbox.put(records, position or past)
 
     def _reassign(self, assigned: set[int]) -> None:
         """Keep the state of partitions that stay. If one was elsewhere meanwhile, it is fenced."""
         log.info("assigned", partitions=sorted(assigned))
-        if max(assigned, default=0) >= self._layout.input.partitions:
-            self._require_same_input()
+        self._placed.clear()
         self._keep_only(assigned)
-        for partition in self._active():
-            partition.waiting.clear()
-            partition.fetched = partition.offset
-            self._consumer.seek(partition.input, partition.offset)
         for number in assigned - self._partitions.keys():
-            self._partitions[number] = Partition(self._shared, number)
+            if number < self._layout.input.partitions:  # the probe will speak of any others
+                self._partitions[number] = Partition(self._shared, number)
 
     def _keep_only(self, numbers: set[int]) -> None:
         for number in self._partitions.keys() - numbers:
-            self._partitions.pop(number).close()
+            self._drop(number)
         self._runtime.metrics.set_lag({})
 
-    def _activate_recovered(self) -> None:
-        for partition in list(self._partitions.values()):
-            with self._restarting_on_failure(partition):
-                if partition.activate():
-                    self._consumer.seek(partition.input, partition.offset)
-
-    def _process(self) -> Batches:
-        busy = [one for one in self._active() if one.waiting or one.fetched > one.offset]
-        behind = sum(max(len(one.waiting), self._lag(one)) for one in busy) > BACKLOG
-        batches: Batches = {}
-        for partition in busy:
-            with self._restarting_on_failure(partition):
-                seconds = _TURN_SECONDS / len(busy)
-                batch = partition.processor.process(partition.waiting, seconds, behind=behind)
-                if Cause.WRONG_PARTITION in batch.tally.causes:
-                    self._require_same_input()  # new partitions are no fault of the events
-                batches[partition] = batch
-        for partition in self._active():
-            full = len(partition.waiting) >= _ENOUGH_WAITING
-            (self._consumer.pause if full else self._consumer.resume)(partition.input)
-        return batches
-
-    def _last_checkpoints(self) -> Batches:
-        """Spare the next owner the journals."""
-        active = self._active()
-        states = {one: one.processor.checkpoint(_FAREWELL_SECONDS / len(active)) for one in active}
-        return {partition: Batch(state=state) for partition, state in states.items() if state}
-
-    def _commit(self, batches: Batches) -> None:
-        """Commit each partition's batch, side by side. While that lasts the loop does not beat."""
-        assert self._group.member
-        commits = {one: one.commit(batch, self._group.member) for one, batch in batches.items()}
-        deadline = time.monotonic() + 2 * self._layout.settings.transaction_timeout_ms / 1000
-        while wait(commits.values(), _RETRY_SECONDS).not_done and time.monotonic() < deadline:
-            self._report()
-            if self._stop.is_set():
-                deadline = min(deadline, time.monotonic() + _FAREWELL_SECONDS)
-        for partition, commit in commits.items():
-            with self._restarting_on_failure(partition):
-                if not commit.done() or commit.exception():
-                    self._runtime.metrics.commit_failed()
-                if not commit.done():
-                    raise errors.KafkaTimeoutError("the transaction has not ended")
-                partition.processor.published(batches[partition], commit.result())
-
-    @contextmanager
-    def _restarting_on_failure(self, partition: Partition) -> Iterator[None]:
-        try:
-            yield
-        except _PASSING as error:
-            _require_passing(error)
-            self._restart(partition, error)
-
-    def _restart(self, partition: Partition, error: BaseException) -> None:
-        """Go back to what Kafka holds, which is right whether or not the last commit got there."""
-        log.warning("recovering again", partition=partition.number, error=repr(error))
+    def _drop(self, number: int) -> None:
+        self._placed.discard(partition := self._partitions.pop(number))
         partition.close()
-        del self._partitions[partition.number]
-        if not self._stop.is_set():
-            self._consumer.pause(partition.input)
-            self._partitions[partition.number] = Partition(
-                self._shared, partition.number, _RETRY_SECONDS
-            )
 
-    def _require_same_input(self) -> None:
-        known = self._layout.input
-        found = find_topic(self._admin, known.name)
-        if found:
-            check_partition_count(known.name, known.partitions, found.partitions)
-        if found != known:
-            raise errors.StaleMetadata(f"topic {known.name} has been deleted or replaced")
+    def _restart(self, number: int) -> None:
+        self._consumer.pause(self._layout.input.partition(number))
+        self._drop(number)
+        self._partitions[number] = Partition(self._shared, number, _RETRY_SECONDS)
+
+    def _steer(self) -> None:
+        """Replace the partitions that have failed, and fetch for those that have room."""
+        member = self._group.member
+        for number, partition in list(self._partitions.items()):
+            partition.inbox.allow(member)
+            partition.end = self._probe.ends.get(number, 0)
+            if partition.failed() and member:
+                self._restart(number)
+            elif partition.active and member:
+                if partition not in self._placed:
+                    self._consumer.seek(partition.input, partition.inbox.fetched)
+                    self._placed.add(partition)
+                full = len(partition.inbox) + len(partition.waiting) >= _ENOUGH_WAITING
+                (self._consumer.pause if full else self._consumer.resume)(partition.input)
+
+    def _settle(self, seconds: float) -> None:
+        """Have the batches in hand committed, and spare the next owners the journals.
+
+        It is safe however late it ends: a new owner fences the old one before it reads.
+        """
+        active, deadline = self._active(), time.monotonic() + seconds
+        for partition in active:
+            partition.inbox.ask_to_settle(seconds / 2)
+        while any(one.is_settling() for one in active) and time.monotonic() < deadline:
+            self._beat()
+            time.sleep(0.01)
+        for partition in active:
+            partition.inbox.allow(None)
 
     def _report(self) -> None:
-        self._runtime.metrics.set_lag({one.number: self._lag(one) for one in self._active()})
-        if not self._probe.reachable():
-            self._runtime.health.not_ready(_UNREACHABLE)
-        elif not self._group.member:
-            self._runtime.health.not_ready("joining the consumer group")
-        elif len(self._active()) < len(self._partitions):
-            self._runtime.health.not_ready("restoring state")
+        metrics, active = self._runtime.metrics, self._active()
+        metrics.set_lag({one.number: one.lag() for one in active})
+        metrics.cluster.paused_partitions = sum(one.paused for one in active)
+        metrics.cluster.long_work_remaining = sum(
+            one.progress.remaining for one in self._partitions.values()
+        )
+        self._beat()
+        obstacles = {
+            _UNREACHABLE: not self._probe.reachable(),
+            "joining the consumer group": not self._group.member,
+            "restoring state": len(active) < len(self._partitions),
+            "a commit is stuck": any(one.is_stuck() for one in active),
+            "waiting for the schema registry": any(one.paused for one in active),
+        }
+        if reason := next((reason for reason, holds in obstacles.items() if holds), None):
+            self._runtime.health.not_ready(reason)
         else:
             self._runtime.health.ready()
 
-    def _lag(self, partition: Partition) -> int:
-        return max(self._probe.ends.get(partition.number, 0), partition.fetched) - partition.offset
+    def _beat(self) -> None:
+        """A restart would only begin a recovery again, so none counts as a stall."""
+        silence = max((one.progress.silence() for one in self._active()), default=0.0)
+        self._runtime.health.beat(silence)
+
+    def _show_risks(self, risks: list[Finding]) -> None:
+        for new in (one for one in risks if one not in self._risks):
+            log.warning("topic at risk", topic=new.topic, risk=new.risk.value, advice=new.advice)
+        self._risks = risks
+        self._runtime.metrics.cluster.set_risks(one.risk for one in risks)
 
     def _active(self) -> list[Partition]:
         return [partition for partition in self._partitions.values() if partition.active]
 
     def _streams_held(self) -> int:
-        return sum(len(partition.processor.streams) for partition in self._partitions.values())
-
-
-def _require_passing(error: BaseException) -> None:
-    """Stop on a failure that trying again cannot cure."""
-    if isinstance(error, _LASTING) or any(kind.__name__ in str(error) for kind in _LASTING):
-        raise UserError(
-            f"Kafka refuses this worker: {error}. Check the kafka settings against the broker's "
-            "limits, and the user's rights to the topics, the group and its transactional ids"
-        ) from None
+        return sum(partition.streams_held() for partition in list(self._partitions.values()))

@@ -1,14 +1,14 @@
-"""The whole service: one worker and its HTTP server."""
+"""One worker and its HTTP server, whatever its input."""
 
 import threading
 from collections.abc import Callable
+from importlib import import_module
+from typing import Any
 
 import structlog
 
 from pscare_stream.events import DEFAULT_STREAM
-from pscare_stream.kafka.worker import work_on_kafka
 from pscare_stream.monitor.monitor import Monitor, compile_kernels
-from pscare_stream.service.embedded import EmbeddedFeed
 from pscare_stream.service.runtime import Runtime
 from pscare_stream.settings.load import Settings
 from pscare_stream.web.gate import Gate
@@ -17,17 +17,13 @@ from pscare_stream.web.server import serve
 log = structlog.get_logger()
 
 
-def run_service(
+def run_worker(
+    work: Callable[[Runtime, threading.Event], None],
     settings: Settings,
     stop: threading.Event,
-    *,
-    feed: EmbeddedFeed | None = None,
     on_listening: Callable[[str], None] | None = None,
 ) -> None:
-    """Run on Kafka, or on `feed`, until `stop` is set or a `UserError` needs the operator.
-
-    `on_listening` is given the address of the page. Any thread may run this.
-    """
+    """Serve HTTP and get ready, then do `work`, which ends when `stop` is set."""
     runtime = Runtime(settings)
     http = settings.http
     with serve(
@@ -40,5 +36,12 @@ def run_service(
             compile_kernels()
             for name in (DEFAULT_STREAM, *settings.streams):
                 Monitor(name, runtime.blueprints.for_stream(name))  # fails now, not on an event
-        (feed.work if feed else work_on_kafka)(runtime, stop)
+        work(runtime, stop)
     log.info("stopped")
+
+
+def __getattr__(name: str) -> Any:
+    """Keep `run_service` importable from here. It chooses Kafka, so it lives above this layer."""
+    if name == "run_service":
+        return import_module("pscare_stream.kafka.run").run_service
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

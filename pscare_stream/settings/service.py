@@ -25,7 +25,22 @@ def _check_servers(servers: Any) -> str:
     return ",".join(addresses)
 
 
+def _check_url(url: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/@]+(/[!-~]*)?", url):
+        raise ValueError("must be an http or https address, with no login in it")
+    return url
+
+
+def _check_pairs(pairs: dict[str, str]) -> dict[str, str]:
+    if not all(re.fullmatch(r"[A-Za-z]+=[ -~]+", f"{key}={pairs[key]}") for key in pairs):
+        raise ValueError("must have names of letters, and values of printable ASCII")
+    return pairs
+
+
 KafkaName = Annotated[str, AfterValidator(_check_name)]
+Mechanism = Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER", "AWS_MSK_IAM"]
+
+_SECRETS = ("sasl_password", "ssl_key_password", "sasl_oauth_client_secret")
 
 
 class KafkaSettings(Section):
@@ -48,10 +63,18 @@ class KafkaSettings(Section):
     transaction_timeout_ms: int = Field(60_000, ge=1_000)
 
     security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
-    sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] | None = None
+    sasl_mechanism: Mechanism | None = None
     sasl_username: str | None = None
     sasl_password: SecretStr | None = None
     sasl_password_file: Path | None = None
+    sasl_oauth_token_url: Annotated[str, AfterValidator(_check_url)] | None = None
+    sasl_oauth_client_id: str | None = None
+    sasl_oauth_client_secret: SecretStr | None = None
+    sasl_oauth_client_secret_file: Path | None = None
+    sasl_oauth_scope: str | None = None
+    sasl_oauth_token_file: Path | None = None
+    sasl_oauth_extensions: Annotated[dict[str, str], AfterValidator(_check_pairs)] | None = None
+    sasl_aws_region: Annotated[str, Field(pattern=r"^[a-z0-9-]+$")] | None = None
     ssl_ca_file: Path | None = None
     ssl_cert_file: Path | None = None
     ssl_key_file: Path | None = None
@@ -80,23 +103,45 @@ class KafkaSettings(Section):
     @model_validator(mode="after")
     def _check_security(self) -> Self:
         """Refuse settings that would be ignored: whoever gave them believes they are in use."""
-        for secret in ("sasl_password", "ssl_key_password"):
+        for secret in _SECRETS:
             if getattr(self, secret) and getattr(self, f"{secret}_file"):
                 raise ValueError(f"give {secret} or {secret}_file, not both")
         for kind in ("SASL", "SSL"):
             given = [name for name, value in self if value and name.startswith(kind.lower())]
             if given and kind not in self.security_protocol:
                 raise ValueError(f"{given[0]} needs a security_protocol with {kind}")
-        password = self.sasl_password or self.sasl_password_file
-        if "SASL" in self.security_protocol and not (
-            self.sasl_mechanism and self.sasl_username and password
-        ):
-            raise ValueError(
-                "SASL needs sasl_mechanism, sasl_username, and sasl_password or sasl_password_file"
-            )
+        if "SASL" in self.security_protocol:
+            self._check_login()
         if self.ssl_key_file and not self.ssl_cert_file:
             raise ValueError("ssl_key_file needs ssl_cert_file")
         return self
+
+    def _check_login(self) -> None:
+        given = {name for name, value in self if value and name.startswith("sasl_")}
+        given = {name[:-5] if name[:-5] in _SECRETS else name for name in given}
+        optional = {"sasl_oauth_extensions"} if self.sasl_mechanism == "OAUTHBEARER" else set()
+        if self.sasl_mechanism == "AWS_MSK_IAM":
+            needed = {"sasl_aws_region"}
+            lack = "AWS_MSK_IAM needs sasl_aws_region"
+        elif self.sasl_mechanism == "OAUTHBEARER":
+            needed = {"sasl_oauth_token_file"}
+            if not needed <= given:
+                needed = {f"sasl_oauth_{x}" for x in ("token_url", "client_id", "client_secret")}
+                optional.add("sasl_oauth_scope")
+            lack = (
+                "OAUTHBEARER needs sasl_oauth_token_file, or else sasl_oauth_token_url, "
+                "sasl_oauth_client_id, and sasl_oauth_client_secret or its _file"
+            )
+        else:
+            needed = {"sasl_username", "sasl_password"}
+            lack = (
+                "SASL needs sasl_mechanism, sasl_username, and sasl_password or sasl_password_file"
+            )
+        needed.add("sasl_mechanism")
+        if not needed <= given:
+            raise ValueError(lack)
+        if unused := sorted(given - needed - optional):
+            raise ValueError(f"{unused[0]} has no use in this way to log in")
 
 
 class HttpSettings(Section):

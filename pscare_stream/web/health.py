@@ -15,9 +15,12 @@ class Health:
         self._reasons: tuple[str, ...] = ("starting",)
         self._excuses: tuple[str, ...] = ()
 
-    def beat(self) -> None:
-        """Note that the loop has turned, even if only to find the broker down."""
-        self._last_beat = self._clock()
+    def beat(self, silence: float = 0.0) -> None:
+        """Note that the loop has turned, even if only to find the broker down.
+
+        `silence` is the seconds for which work that the loop watches over has shown no progress.
+        """
+        self._last_beat = self._clock() - silence
 
     def ready(self) -> None:
         """Note that the worker is processing events, or would if there were any."""
@@ -29,7 +32,7 @@ class Health:
 
     @contextmanager
     def busy(self, reason: str) -> Iterator[None]:
-        """Be alive but not ready during long work that cannot beat, such as compiling."""
+        """Be alive but not ready during long work that cannot beat, such as connecting."""
         before = self._excuses
         self._excuses = (*before, reason)
         try:

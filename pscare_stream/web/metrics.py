@@ -11,6 +11,7 @@ from prometheus_client.registry import Collector
 from pscare_stream.errors import Cause
 from pscare_stream.monitor.reports import Applied, Effect
 from pscare_stream.web.board import Board
+from pscare_stream.web.cluster_metrics import ClusterMetrics
 from pscare_stream.web.health import Health
 from pscare_stream.web.stream_metrics import StreamCollector
 
@@ -75,8 +76,10 @@ class Metrics(Collector):
         for cause in Cause:
             self._rejects.labels(cause.value)
 
+        self.cluster = ClusterMetrics()
         self.registry = CollectorRegistry()
         self.registry.register(self)
+        self.registry.register(self.cluster)
         self.registry.register(StreamCollector(board))
         ProcessCollector(namespace="pscare", registry=self.registry)
 

@@ -1,3 +1,5 @@
+import time
+
 from kafka import errors
 
 from pscare_stream.kafka.background import in_background
@@ -26,27 +28,27 @@ def test_with_the_broker_down_workers_are_live_but_not_ready_and_then_recover(si
     assert essence(site.messages()) == undisturbed(events)
 
 
-def test_a_stuck_commit_fails_liveness(site, broker, monkeypatch):
+def test_a_commit_to_a_frozen_broker_fails_readiness_but_never_liveness(site, broker, monkeypatch):
     events, commit, seen = league(), Writer.commit, []
 
     def commit_to_a_frozen_broker(*arguments):
         monkeypatch.undo()
         with broker.frozen():
             committing = in_background(lambda: commit(*arguments))
-            seen.append(eventually(lambda: worker.get("/healthz")[0] == 503))
-            assert not committing.done()
+            live = [time.sleep(0.1) or worker.get("/healthz")[0] for _ in range(70)]
+            eventually(lambda: worker.get("/readyz") == UNREACHABLE)
+            seen.append((set(live), committing.done()))
         committing.result()
 
-    with site.running(http={"stall_seconds": 3}) as worker:
+    with site.running(http={"stall_seconds": 5}) as worker:
         eventually(worker.ready)
         site.send(events[:1])
         site.drain(worker)
         monkeypatch.setattr(Writer, "commit", commit_to_a_frozen_broker)
         site.send(events[1:2])
-        eventually(lambda: seen)
+        assert eventually(lambda: seen) == [({200}, False)]
         site.send(events[2:])
         site.drain(worker)
-        eventually(lambda: worker.get("/healthz")[0] == 200)
 
     assert essence(site.messages()) == undisturbed(events)
 

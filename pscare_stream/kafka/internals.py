@@ -1,0 +1,152 @@
+"""Every use of kafka-python's private parts, each to mend a fault or a lack of its own.
+
+pyproject.toml allows only versions against which this file has been read, and
+tests/stream/kafka/test_internals.py fails when one of these parts moves.
+"""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from kafka import KafkaConsumer, KafkaProducer, OffsetAndMetadata, TopicPartition, errors
+from kafka.consumer.fetcher import Fetcher
+from kafka.net.compat import KafkaNetClient
+from kafka.net.manager import KafkaConnectionManager
+from kafka.net.sasl.oauth import AbstractTokenProvider
+from kafka.net.selector import NetworkSelector
+from kafka.structs import ConsumerGroupMetadata
+
+__all__ = ["AbstractTokenProvider", "Gaps", "Network", "discard", "end_transaction", "mend"]
+
+_NODE_BACKOFF_MS = 50
+_CHECK_MS = 200
+
+
+class Network(KafkaNetClient):
+    """A client's connections, for its `kafka_client` option.
+
+    It gives up connecting at the first failure that `is_final`.
+    """
+
+    def __init__(self, is_final: Callable[[BaseException], bool], **config: Any) -> None:
+        selector = NetworkSelector(**config)
+        self._connections = _Connections(selector, is_final, **config)
+        # The client accepts this option but does not hand it on. A topic made by a mere look at
+        # it would get the broker's defaults, and a state topic would then lose its records.
+        self._connections.cluster.config["allow_auto_create_topics"] = False
+        super().__init__(selector, self._connections)
+
+    @property
+    def failure(self) -> BaseException | None:
+        """Why the first connection failed, which the client reports only as a timeout."""
+        return self._connections.failure
+
+    def await_ready(self, node_id: Any, timeout_ms: Any = 30_000) -> bool:
+        """Return False for a dead broker. If this raises, the producer drops its request."""
+        try:
+            return bool(super().await_ready(node_id, timeout_ms))  # type: ignore[no-untyped-call]
+        except errors.KafkaConnectionError:
+            self.poll(_NODE_BACKOFF_MS)  # type: ignore[no-untyped-call]
+            return False
+
+
+class _Connections(KafkaConnectionManager):
+    failure: BaseException | None = None
+
+    def __init__(
+        self, net: NetworkSelector, is_final: Callable[[BaseException], bool], **config: Any
+    ) -> None:
+        super().__init__(net, **config)
+        self._is_final = is_final
+
+    def get_connection(self, *arguments: Any, **options: Any) -> Any:
+        connection = super().get_connection(*arguments, **options)
+        if not self.bootstrapped:
+            connection.init_future.add_errback(self._failed)
+        return connection
+
+    def _failed(self, error: BaseException) -> None:
+        if not self.closed:
+            self.failure = error
+        if self._is_final(error):
+            self.close()  # trying again would only lock the account or fill the broker's log
+
+
+def discard(producer: KafkaProducer) -> None:
+    """End a producer now, and drop whatever it has not delivered. Any thread may call this."""
+    private: Any = producer
+    # `close` alone raises while a send is pending, and leaves its thread retrying that send.
+    private._sender.force_close()
+    try:
+        producer.close(timeout=0)
+    except errors.KafkaError:
+        private._closed = True
+
+
+def end_transaction(
+    producer: KafkaProducer,
+    offsets: Mapping[TopicPartition, OffsetAndMetadata],
+    member: ConsumerGroupMetadata,
+    deadline: float,
+) -> None:
+    """Add `offsets` and commit. The public calls outlast any deadline, and even the producer."""
+    private: Any = producer
+
+    def wait(request: Any) -> None:
+        private._sender.wakeup()
+        while not request.wait(_CHECK_MS):
+            if private._closed or time.monotonic() > deadline:
+                raise errors.KafkaTimeoutError("the transaction has not ended")
+
+    wait(private._transaction_manager.send_offsets_to_transaction(offsets, member))
+    wait(private._transaction_manager.begin_commit())
+
+
+class Gaps:
+    """Finds the first offset from `start` on that the log no longer holds.
+
+    Records alone cannot show this, since transaction markers and aborted records have offsets too.
+    """
+
+    def __init__(self, start: int) -> None:
+        self.first: int | None = None
+        self._next: int | None = start
+
+    def see(self, batch: Any) -> None:
+        """Take note of a batch as it is on the broker. One may be fetched more than once."""
+        if batch.magic < 2:  # written before Kafka 0.11, and does not say what it spans
+            self._next = None
+            return
+        expected = batch.base_offset if self._next is None else self._next
+        if self.first is None and batch.next_offset > expected:
+            thinned = batch.records_count < batch.next_offset - batch.base_offset
+            if thinned or batch.base_offset > expected:
+                self.first = expected
+            self._next = batch.next_offset
+
+
+def mend(consumer: KafkaConsumer, gaps: Gaps | None = None) -> KafkaConsumer:
+    """Let a consumer pass emptied transaction markers, and show `gaps` the batches it reads."""
+
+    class Records(Fetcher.PartitionRecords):
+        def _contains_abort_marker(self, batch: Any) -> bool:
+            # The log cleaner keeps a producer's last batch, even without its record: KAFKA-7467.
+            return bool(batch.records_count and super()._contains_abort_marker(batch))  # type: ignore[misc]
+
+        def _unpack_records(self, partition: Any, fetched: Any, *rest: Any) -> Any:
+            fetched = _Watched(fetched, gaps) if gaps else fetched
+            return super()._unpack_records(partition, fetched, *rest)  # type: ignore[misc]
+
+    private: Any = consumer
+    private._fetcher.PartitionRecords = Records
+    return consumer
+
+
+class _Watched:
+    def __init__(self, fetched: Any, gaps: Gaps) -> None:
+        self._fetched, self._gaps = fetched, gaps
+
+    def next_batch(self) -> Any:
+        if (batch := self._fetched.next_batch()) is not None:
+            self._gaps.see(batch)
+        return batch

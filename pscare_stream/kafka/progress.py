@@ -1,0 +1,59 @@
+"""How one partition's computing is getting on, for the health check, the log and a metric."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import structlog
+
+LOG_SECONDS = 5.0
+_LONG_SECONDS = 1.0
+
+log = structlog.get_logger()
+
+
+class Progress:
+    """Written by the partition's thread, and read by the poll loop."""
+
+    def __init__(self, partition: int) -> None:
+        self.remaining = 0
+        """The matches that long work has still to replay."""
+        self._partition = partition
+        self._started = self._next_log = 0.0
+        self._last_pulse: float | None = None
+
+    @contextmanager
+    def computing(self) -> Iterator[None]:
+        """Expect the block to end soon, or to keep calling `pulse`."""
+        self._started = self._last_pulse = time.monotonic()
+        self._next_log = self._started + min(_LONG_SECONDS, LOG_SECONDS)
+        try:
+            yield
+        finally:
+            self._last_pulse, self.remaining = None, 0
+
+    @contextmanager
+    def waiting(self) -> Iterator[None]:
+        """Expect nothing during a part of `computing` that waits for Kafka."""
+        self._last_pulse = None
+        try:
+            yield
+        finally:
+            self._last_pulse = time.monotonic()
+
+    def pulse(self, stream: str, done: int, total: int) -> None:
+        """Note that a slice of long work has ended."""
+        self._last_pulse = now = time.monotonic()
+        self.remaining = total - done
+        if now >= self._next_log:
+            self._next_log = now + LOG_SECONDS
+            log.info("replaying", partition=self._partition, stream=stream, done=done, of=total)
+
+    def silence(self) -> float:
+        """Return the seconds for which it has computed without a sign of life."""
+        last = self._last_pulse
+        return 0.0 if last is None else time.monotonic() - last
+
+    def is_long(self) -> bool:
+        """Say whether it is in work that is not worth waiting for."""
+        return self.remaining > 0 and time.monotonic() - self._started > _LONG_SECONDS
