@@ -1,5 +1,6 @@
 """Settings, filters and the memory of open changes."""
 
+import threading
 from datetime import timedelta
 
 import pytest
@@ -9,7 +10,8 @@ from pscare_stream.cli import app
 from pscare_stream.errors import UserError
 from pscare_stream.notify import routes, told
 from pscare_stream.notify.choice import is_backfill, is_chosen
-from pscare_stream.settings.load import load_settings
+from pscare_stream.notify.run import run_notifier
+from pscare_stream.settings.load import Settings, load_settings
 from pscare_stream.settings.notify import RouteSettings
 from tests.stream.notify.alerts import DAY, change, shift
 
@@ -79,6 +81,12 @@ def test_without_the_extra_the_error_has_the_command_to_type(load, monkeypatch):
     monkeypatch.setattr(routes, "find_spec", lambda _: None)
     with pytest.raises(UserError, match=r"pip install 'pscare-stream\[notify\]'"):
         load(APPRISE="json://hooks.invalid")
+
+
+def test_a_port_in_use_is_blamed_on_the_notifiers_own_setting(receiver):
+    settings = Settings(notify={"port": receiver.server_port})
+    with pytest.raises(UserError, match="choose another with PSCARE_NOTIFY__PORT"):
+        run_notifier(settings, [], threading.Event())
 
 
 def test_a_second_webhook_flag_is_not_silently_dropped():
