@@ -37,6 +37,7 @@ services:
     environment:
       PSCARE_KAFKA__BOOTSTRAP_SERVERS: kafka:19092
       PSCARE_HTTP__TOKEN: ${PSCARE_HTTP__TOKEN:?put-one-in-deploy/.env}
+      PSCARE_MODEL__CRITERION: sports # remove it if the volume has state of another criterion
     depends_on:
       kafka: { condition: service_healthy }
     read_only: true

@@ -24,3 +24,4 @@ configMapGenerator:
     literals:
       - PSCARE_KAFKA__BOOTSTRAP_SERVERS=kafka:9092
       - PSCARE_KAFKA__PARTITIONS=4 # if the workers are the ones to create the input topic
+      - PSCARE_MODEL__CRITERION=sports # remove it if the workers have state of another criterion

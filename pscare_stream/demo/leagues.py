@@ -4,25 +4,30 @@ import itertools
 import threading
 import time
 from collections.abc import Iterator
+from datetime import timedelta
 
 from pscare_core.simulation import Floats, dplr_scores, play, team_names, with_shift
 from pscare_stream.events import Match
-from pscare_stream.settings.model import AlertSettings
-from pscare_stream.simulated import INTERVAL, START, league_events
+from pscare_stream.settings.model import AlertSettings, ModelSettings
+from pscare_stream.simulated import Seasons, league_events
 
 OVERTURNED, STEADY = "coastal", "highland"
 SEASON = 500
 SEASONS = 3
+MODEL = ModelSettings(criterion="sports")
 
 _TEAMS = 12
 _COLLAPSE = -2.0
 _HOME_ADVANTAGE = 0.3
 _HEAD_START = 300
+_BREAK = timedelta(days=14)
+_CALENDARS = {OVERTURNED: Seasons(SEASON, _BREAK), STEADY: Seasons(400, _BREAK)}
 
 PLOT = (
-    f"Two simulated leagues of {_TEAMS} teams. The service is told nothing but results.\n"
-    f"  {OVERTURNED}: the order is overturned at match {SEASON + 1:,}, and again every {SEASON}.\n"
-    f"  {STEADY}: its best team, {team_names(_TEAMS)[-1]}, collapses at match {SEASON + 1:,}.\n"
+    f"Two simulated leagues of {_TEAMS} teams. The service is told only scores and seasons.\n"
+    f"  {OVERTURNED}: the order is overturned at every break, first at match {SEASON + 1:,}.\n"
+    f"  {STEADY}: its best team, {team_names(_TEAMS)[-1]}, collapses in mid-season, at match "
+    f"{SEASON + 1:,}.\n"
     f"An item shift may be false up to once in {AlertSettings().games_per_false_shift:,} of a "
     "team's games."
 )
@@ -58,6 +63,5 @@ def _season(number: int) -> Iterator[tuple[Match, Match]]:
 
 
 def _matches(stream: str, scores: Floats, season: int, seed: int) -> Iterator[Match]:
-    league = play(scores, SEASON, seed=seed, home_advantage=_HOME_ADVANTAGE)
-    start = START + season * SEASON * INTERVAL
-    return league_events(league, stream, start=start, id_prefix=f"season-{season + 1}-game-")
+    league = play(scores, SEASON, seed=seed, home_advantage=_HOME_ADVANTAGE, with_points=True)
+    return league_events(league, stream, seasons=_CALENDARS[stream], played=season * SEASON)

@@ -28,13 +28,13 @@ _STOP_SECONDS = 10
 class Show:
     """Only the main thread prints, and it does nothing else, so an interrupt is safe anywhere.
 
-    The settings are the defaults. No `PSCARE_*` variable can point a demo at a real cluster.
+    It reads no settings, so no `PSCARE_*` variable can point a demo at a real cluster.
     """
 
     def __init__(self, bootstrap_servers: str | None, http: HttpSettings) -> None:
         self._feed = None if bootstrap_servers else EmbeddedFeed()
         kafka = KafkaSettings(bootstrap_servers=bootstrap_servers) if bootstrap_servers else None
-        self._settings = Settings(http=http, kafka=kafka or KafkaSettings())
+        self._settings = Settings(http=http, kafka=kafka or KafkaSettings(), model=leagues.MODEL)
         self._news: queue.SimpleQueue[Message | str | Exception] = queue.SimpleQueue()
         self._begun, self._stop = threading.Event(), threading.Event()
         self._threads: list[threading.Thread] = []
