@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from benchmarks.accuracy import scorelines
 from benchmarks.accuracy.scoring import median
 from benchmarks.accuracy.study import Data, Study
 from benchmarks.report import Check, Section, table
@@ -26,6 +27,17 @@ _ITEMS, _GAMES_AFTER = 20, 150
 # The shift's size, the item's games before it, and runs.
 _SHIFTS = ((1.5, 300, 2_000), (1.5, 80, 400), (1.0, 300, 400), (3.0, 300, 400))
 
+# Under `sports`: the margins, the matches in a season if there are seasons, and runs of a shift.
+_SPORTS = {
+    "Normal margins": (scorelines.points, None, 800),
+    "Normal margins, in seasons of 380": (scorelines.points, 380, 400),
+    "Logistic margins": (scorelines.logistic_points, None, 400),
+    "Heavy tails (Student's t, 3 degrees of freedom)": (scorelines.heavy_tails, None, 400),
+    "Goals": (scorelines.goals, None, 400),
+    "Sets": (scorelines.sets, None, 400),
+}
+_SPORTS_SPREADS, _SPORTS_GAMES = (0.1, 0.7, 1.5), 400_000
+
 
 def measure(study: Study) -> Data:
     return {
@@ -37,6 +49,14 @@ def measure(study: Study) -> Data:
             for league in _CALM
         ],
         "shifts": [_catch(study, *shift) for shift in _SHIFTS],
+        "sports": [
+            {
+                "name": name,
+                "rates": [_scored_rate(study, spread, name) for spread in _SPORTS_SPREADS],
+                **_catch(study, 1.5, 300, runs, name),
+            }
+            for name, (_, _, runs) in _SPORTS.items()
+        ],
     }
 
 
@@ -45,6 +65,34 @@ def _alerts(league: League, setting: int = _DEFAULT) -> Iterator[tuple[int, Shif
     for position, game in enumerate(league.games):
         for shift in detector.update(*game, position=position):
             yield position, shift
+
+
+def _scored_alerts(league: League, name: str, seed: int) -> Iterator[tuple[int, Shift]]:
+    """Play the league's pairings again, with scores."""
+    sport, season, _ = _SPORTS[name]
+    column = {item: number for number, item in enumerate(league.items)}
+    a, b = np.array([(column[game.item_a], column[game.item_b]) for game in league.games]).T
+    regime = np.searchsorted(league.change_points, np.arange(len(a)), "right")
+    leads = league.scores[regime, a] - league.scores[regime, b]
+    margins = sport(leads, np.random.default_rng([seed, 2])).tolist()
+    detector = ShiftDetector(_DEFAULT, sports=True)
+    for position, (game, margin) in enumerate(zip(league.games, margins, strict=True)):
+        outcome = float(margin > 0) if margin else 0.5
+        label = str(position // season) if season else None
+        for shift in detector.update(
+            game.item_a, game.item_b, outcome, position=position, margin=margin, season=label
+        ):
+            yield position, shift
+
+
+def _scored_rate(study: Study, spread: float, name: str) -> float:
+    games = 2_000
+    seeds, alerts = study.seeds(("calm", spread, name), _SPORTS_GAMES // (_ITEMS * games)), 0
+    for seed in seeds:
+        scores = random_scores(_ITEMS, spread=spread, seed=seed)
+        league = play(scores, _ITEMS * games // 2, seed=seed)
+        alerts += len(list(_scored_alerts(league, name, seed)))
+    return alerts * _DEFAULT / (len(seeds) * _ITEMS * games)
 
 
 def _false_rate(
@@ -60,7 +108,7 @@ def _false_rate(
     return alerts * setting / (len(seeds) * items * games)
 
 
-def _catch(study: Study, size: float, games_before: int, runs: int) -> Data:
+def _catch(study: Study, size: float, games_before: int, runs: int, sport: str = "") -> Data:
     delays, sizes, repeats = [], [], 0
     onset = games_before * _ITEMS // 2
     for run, seed in enumerate(study.seeds(("shift", size, games_before), runs)):
@@ -68,9 +116,10 @@ def _catch(study: Study, size: float, games_before: int, runs: int) -> Data:
         scores = with_shift(dplr_scores(_ITEMS, 0), column, sign * size)
         league = play(scores, [onset, _GAMES_AFTER * _ITEMS // 2], seed=seed)
         item = league.items[column]
+        alerts = _scored_alerts(league, sport, seed) if sport else _alerts(league)
         caught = [
             (position, shift)
-            for position, shift in _alerts(league)
+            for position, shift in alerts
             if position >= onset and shift.item == item and shift.size * sign > 0
         ]
         if not caught:
@@ -93,10 +142,11 @@ def _catch(study: Study, size: float, games_before: int, runs: int) -> Data:
 
 def report(data: Data) -> Section:
     worst, delay = max(data["calm"][0]["rates"]), data["shifts"][0]["delay"]
+    scored = data["sports"][0]
     return Section(
         "Item shifts",
         [
-            "False alerts in leagues that never change, as a share of what "
+            "From results alone, these are the false alerts in leagues that never change, as a share of what "
             "`alerts.games_per_false_shift` allows, so that 1 is the limit. The spread is the "
             "standard deviation of the scores. Each cell covers 1,200,000 games, counted for both "
             "sides.",
@@ -128,6 +178,29 @@ def report(data: Data) -> Section:
                     for row in data["shifts"]
                 ),
             ),
+            f"Under `sports`, with scores: the same {_ITEMS} items, and the same shift of 1.5 "
+            f"logits after 300 games. Each cell of false alerts covers {_SPORTS_GAMES:,} games. "
+            "The weight of a margin's evidence was chosen with leagues like these in view, "
+            "though on other seeds.",
+            table(
+                [
+                    "Scores",
+                    *(f"False alerts, spread {spread}" for spread in _SPORTS_SPREADS),
+                    "Runs",
+                    "Median delay",
+                    "Caught",
+                ],
+                (
+                    [
+                        row["name"],
+                        *(f"{rate:.2f}" for rate in row["rates"]),
+                        row["runs"],
+                        f"{row['delay']:g}",
+                        f"{row['caught']:.1%}",
+                    ]
+                    for row in data["sports"]
+                ),
+            ),
         ],
         [
             Check(
@@ -139,6 +212,11 @@ def report(data: Data) -> Section:
                 "The same: a 1.5-logit shift caught within a median of 25 of its games",
                 f"{delay:g}",
                 delay <= 25,
+            ),
+            Check(
+                "With normal margins: a median of 16 games, at 1 false alert in 1,000 or fewer",
+                f"{scored['delay']:g} games, at {max(scored['rates']):.2f}",
+                scored["delay"] <= 16 and max(scored["rates"]) <= 1,
             ),
         ],
     )

@@ -102,7 +102,7 @@ class Calendar:
             return False
         self.time, self._behind = time, 0
         if gap > WILD and not self._gaps:
-            self.error = gap
+            self.error += gap
         self._gaps += 1
         if gap > 0:
             self.latest = time
@@ -126,7 +126,7 @@ class Calendar:
         self._behind += 1
         if self._behind > self._since_pause:
             if gap < -WILD and not self._gaps:
-                self.error = gap
+                self.error += gap
             self.time = self.latest = time
             self._since_pause, self._behind, self._stray = self._behind, 0, None
         elif gap >= -WILD:

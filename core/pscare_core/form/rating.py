@@ -1,5 +1,6 @@
 """Current form: how strong each item is now, and who is likely to win next."""
 
+import copy
 import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
@@ -161,7 +162,11 @@ class Form:
 
     def copy(self) -> Self:
         """Return a form that goes on independently."""
-        return self.from_state(self.state())
+        form = copy.copy(self)
+        form._bank, form._scale = self._bank.copy(), self._scale.copy()
+        form._tally, form._table = self._tally.copy(), self._table.copy()
+        form._calendar = copy.copy(self._calendar)
+        return form
 
     def state(self) -> dict[str, Any]:
         """Return everything, as data that `pages.encode_page` takes."""

@@ -6,6 +6,7 @@ summed over every match at which the shift may have begun. With no shift, an ite
 by at most 1 a match on average, so a threshold on it is a number of matches per false alert.
 """
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -78,7 +79,7 @@ class Shift:
 class ShiftDetector:
     """Raises at most one false alert in `games_per_false_alert` of an item's matches."""
 
-    __slots__ = ("_drift", "_edge", "_form", "_setting", "_table", "_threshold")
+    __slots__ = ("_drift", "_edge", "_form", "_table", "_threshold")
 
     def __init__(self, games_per_false_alert: float = 1_000, *, sports: bool = False) -> None:
         if not games_per_false_alert > 1:
@@ -89,7 +90,7 @@ class ShiftDetector:
         self._edge = np.array([0.0, HOME_VARIANCE])
         self._drift = 0.0  # The variance gained over all breaks so far.
         self._form = Form(sports=True) if sports else None  # Reads the margins and the breaks.
-        self._setting, self._threshold = games_per_false_alert, _threshold(games_per_false_alert)
+        self._threshold = _threshold(games_per_false_alert)
 
     def update(
         self,
@@ -154,7 +155,10 @@ class ShiftDetector:
 
     def copy(self) -> Self:
         """Return a detector that goes on independently."""
-        return self.from_state(self.state(), self._setting)
+        detector = copy.copy(self)
+        detector._edge, detector._table = self._edge.copy(), self._table.copy()
+        detector._form = self._form and self._form.copy()
+        return detector
 
     def state(self) -> dict[str, Any]:
         """Return everything but the setting, as data that `pages.encode_page` takes."""

@@ -1,5 +1,6 @@
 """Numbers for each item of a league that anyone may join."""
 
+import copy
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -44,6 +45,12 @@ class ItemTable:
         self.values[row_a], self.values[row_b] = values_a, values_b
         while len(self.rows) > count:
             self.rows.popitem()
+
+    def copy(self) -> Self:
+        """Return a table that goes on independently."""
+        table = copy.copy(self)
+        table.rows, table.values = self.rows.copy(), self.values[: len(self.rows) + 1].copy()
+        return table
 
     def state(self) -> dict[str, Any]:
         """Return a copy of the content."""

@@ -4,6 +4,8 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any, Generic, Protocol, Self, TypeVar
 
+import numpy as np
+
 _MEMENTOS = 32
 _COPIES = 4
 _LEAST_SPACING = 64
@@ -82,7 +84,11 @@ class Undoable(Generic[M]):
 
     def state(self) -> dict[str, Any]:
         """Return the oldest copy and the matches since, by field, which compresses better."""
-        return {"model": self._copies[0].state(), "matches": [*zip(*self._matches, strict=True)]}
+        fields = [
+            [value.item() if isinstance(value, np.generic) else value for value in field]
+            for field in zip(*self._matches, strict=True)
+        ]
+        return {"model": self._copies[0].state(), "matches": fields}
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any], restore: Callable[[Any], M], window: int) -> Self:
