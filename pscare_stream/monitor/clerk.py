@@ -14,7 +14,8 @@ from pscare_stream.monitor.roster import Roster
 from pscare_stream.monitor.timeline import Timeline
 from pscare_stream.statuses import phase_of
 
-_PLAIN = {effect: Applied(effect) for effect in (*get_args(Effect), "unfinished")}
+_PLAIN = {effect: Applied(effect) for effect in get_args(Effect)}
+_PLAIN["unfinished"] = Applied("unfinished")
 _LATE = Applied("match", late=True)
 
 

@@ -2,10 +2,13 @@
 
 from typing import Any
 
+import numpy as np
+
 from pscare_stream.messages import RankingMessage, Segment
 from pscare_stream.monitor.archive import Archive
 from pscare_stream.monitor.compose import fit_fields, rounded
 from pscare_stream.monitor.entry import from_seconds
+from pscare_stream.monitor.history import Frame
 from pscare_stream.monitor.published import Published
 from pscare_stream.monitor.reports import FormPoint, ItemHistory, RegimeScore, Status
 from pscare_stream.monitor.timeline import Timeline
@@ -62,8 +65,9 @@ def item_histories(timeline: Timeline, archive: Archive, items: list[str]) -> li
     histories = {item: ItemHistory(item, [], [], []) for item in items}
     wanted = [(history, columns[item]) for item, history in histories.items()]
     frames = [frame for frame in timeline.ratings.history.frames() if frame.events < events]
-    for played, seconds, ratings in [*frames, (events, form.latest_time, form.ratings())]:
-        time, (means, errors) = from_seconds(seconds), ratings
+    now = Frame(events, form.latest_time, np.array(form.ratings()))
+    for played, seconds, (means, errors) in [*frames, now]:
+        time = from_seconds(seconds)
         for history, column in wanted:
             if column < len(means):
                 figures = rounded(means.item(column), 3), rounded(errors.item(column), 3)
@@ -71,8 +75,10 @@ def item_histories(timeline: Timeline, archive: Archive, items: list[str]) -> li
     for edges, lines in timeline.regimes.lines().items():
         span = _span(timeline, *edges)
         for line in filter(None, map(lines.get, histories)):
-            score = {"score": rounded(line.score), "std_error": rounded(line.std_error)}
-            regime = RegimeScore(**span, **score, rank=line.rank, games=line.games)
+            score, error = rounded(line.score), rounded(line.std_error)
+            regime = RegimeScore(
+                **span, rank=line.rank, score=score, std_error=error, games=line.games
+            )
             histories[line.item].regimes.append(regime)
     for one in archive.search(kind="item_shift", items=histories.keys()):
         assert one.alert.type == "item_shift"

@@ -93,7 +93,7 @@ def _ratings(
 
 def _dated_ids(pages: Mapping[str, bytes]) -> Pages:
     """Give each old id its day, if the match still has a label."""
-    days = {}
+    days: dict[int, int] = {}
     for name in sorted((n for n in pages if n.startswith("labels/")), key=lambda n: int(n[7:])):
         labels = decode_page(pages[name])
         pairs = zip(labels["ids"], labels["times"], strict=True)

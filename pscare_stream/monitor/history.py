@@ -1,7 +1,7 @@
 """Every item's form over time, thinned with age, and where the seasons began."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ class Frame(NamedTuple):
 
     events: int
     seconds: float | None
-    ratings: NDArray[np.float16]
+    ratings: NDArray[np.floating[Any]]
     """A column for each item that had played, in the order of `Form.items`."""
 
 
