@@ -21,6 +21,7 @@ class Archive:
         self._full: dict[int, bytes] = {}
         self._tail: list[dict[str, Any]] = []
         self._tail_number = 0
+        self._tail_page: bytes | None = None
 
     def add(self, alert: dict[str, Any]) -> None:
         """Keep the next alert, given as JSON data."""
@@ -29,6 +30,7 @@ class Archive:
             self._full.pop(self._tail_number - _PAGES, None)
             self._tail, self._tail_number = [], self._tail_number + 1
         self._tail.append(alert)
+        self._tail_page = None
 
     def search(
         self, before: int | None = None, kind: str | None = None, items: Set[str] | None = None
@@ -47,7 +49,8 @@ class Archive:
 
     def to_pages(self) -> Pages:
         """Only the last page changes."""
-        pages = {**self._full, self._tail_number: encode_page(self._tail)}
+        self._tail_page = self._tail_page or encode_page(self._tail)
+        pages = {**self._full, self._tail_number: self._tail_page}
         return {f"alerts/{number}": page for number, page in pages.items()}
 
     def restore(self, pages: Mapping[str, bytes]) -> None:

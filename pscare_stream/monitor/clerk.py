@@ -92,7 +92,7 @@ class Clerk:
             return self._timeline.ids.classify_void(event.id)
         if event.id is None or phase_of(event.status) != "abandoned":
             return "unfinished"
-        return self._timeline.ids.classify_void(event.id, self._intake.fixture(event))
+        return self._timeline.ids.classify_abandoned(event.id, self._intake.fixture(event))
 
     def _describe(self, item: str, values: dict[str, float]) -> None:
         self.roster.described.add(item)

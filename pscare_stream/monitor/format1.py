@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pscare_core import format1
-from pscare_core.form import ShiftDetector
+from pscare_core.form import Form, ShiftDetector
 from pscare_core.pages import Pages, decode_page, encode_page
 from pscare_stream.monitor.announcer import Announcer
 from pscare_stream.monitor.archive import Archive
@@ -14,7 +14,7 @@ from pscare_stream.monitor.blueprint import Blueprint
 from pscare_stream.monitor.entry import Entry, day_of
 from pscare_stream.monitor.history import History
 from pscare_stream.monitor.ledger import hashed
-from pscare_stream.monitor.ratings import Raised, Ratings
+from pscare_stream.monitor.ratings import Raised, Ratings, log_loss
 from pscare_stream.monitor.reports import Effect
 from pscare_stream.monitor.timeline import Timeline, timeline_page
 from pscare_stream.settings.model import AlertSettings
@@ -29,7 +29,7 @@ def converted(pages: Mapping[str, bytes], blueprint: Blueprint, events: int) -> 
     """Return the pages of a monitor that has taken in `events` matches, in today's format."""
     head, timeline = decode_page(pages["monitor"]), decode_page(pages["timeline"])
     recent = [
-        Entry._make((*fields, None, None, True)) for fields in zip(*timeline["recent"], strict=True)
+        Entry(*fields)._replace(inherited=True) for fields in zip(*timeline["recent"], strict=True)
     ]
     ratings = _ratings(blueprint, head, timeline["older_form"], recent, events)
     # It did not tell items that were named by covariates from those of voided matches.
@@ -77,18 +77,16 @@ def _ratings(
     blueprint: Blueprint, head: dict[str, Any], form: Any, recent: list[Entry], events: int
 ) -> Ratings:
     """`form` is from before the `recent` matches, and the totals in `head` are from after them."""
-
-    def played(count: int, loss: float) -> Ratings:
-        ratings, start = Ratings(blueprint), events - len(recent)
-        state = {"position": start, "form": form, "shifts": head["shifts"], "raised": []}
-        page = encode_page({**state, "forecasts": [count, loss]})
-        ratings.restore({"ratings": page, **History().to_pages()})
-        for entry in recent:
-            ratings.play(entry)
-        return ratings
-
-    count, loss = head["forecasts"]
-    return played(count - len(recent), loss - played(0, 0.0).forecast_loss)
+    (count, loss), trial = head["forecasts"], Form.from_state(form)
+    for one in recent:
+        chance = trial.update(one.item_a, one.item_b, one.outcome, one.home, one.seconds)
+        count, loss = count - 1, loss - log_loss(one.outcome, chance)
+    state = {"form": form, "shifts": head["shifts"], "forecasts": [count, loss], "raised": []}
+    page, ratings = encode_page({**state, "position": events - len(recent)}), Ratings(blueprint)
+    ratings.restore({"ratings": page, **History().to_pages()})
+    for entry in recent:
+        ratings.play(entry)
+    return ratings
 
 
 def _dated_ids(pages: Mapping[str, bytes]) -> Pages:

@@ -32,7 +32,8 @@ class Identities:
             return "match"
         known = self._recent.get(entry.id)
         if known:
-            self._require_same_match(entry.id, entry)
+            _require_near(entry.id, day_of(known.time), entry)
+            _require_an_item(known, entry)
             if entry.margin is None:  # A repeat need not give the score again.
                 known = known._replace(margin=None)
             same = self._substance(known) == self._substance(entry.amending(known))
@@ -45,24 +46,29 @@ class Identities:
             raise self._too_late(entry.id)
         return "duplicate"
 
-    def classify_void(
-        self, id: str, abandoned: Entry | None = None
-    ) -> Literal["void", "duplicate", "unfinished"]:
-        """Likewise for a void, or for the report that a match was `abandoned`."""
+    def classify_void(self, id: str) -> Literal["void", "duplicate"]:
+        """Likewise for a void."""
         if id in self._recent:
-            if abandoned:
-                self._require_same_match(id, abandoned)
             return "void"
         said = self._older.find(id)
-        if said is None and abandoned:
-            return "unfinished"
         if said is None:
             raise RejectedError(Cause.UNKNOWN_ID, f"no recent match has the id {id!r}")
-        if said.was(VOID):
-            return "duplicate"
-        if abandoned:
-            _require_near(id, said.day, abandoned)
-        raise self._too_late(id)
+        if not said.was(VOID):
+            raise self._too_late(id)
+        return "duplicate"
+
+    def classify_abandoned(
+        self, id: str, entry: Entry
+    ) -> Literal["void", "duplicate", "unfinished"]:
+        """Likewise for a match that was given up. One that was played on a later day stands."""
+        known, said = self._recent.get(id), self._older.find(id)
+        played = day_of(known.time) if known else said.day if said else None
+        if played is None or 0 < day_of(entry.time) < played:
+            return "unfinished"
+        _require_near(id, played, entry)
+        if known:
+            _require_an_item(known, entry)
+        return self.classify_void(id)
 
     def add(self, entry: Entry) -> None:
         """Note a new or corrected match."""
@@ -93,16 +99,6 @@ class Identities:
         season = entry.season if self._seasonal else None
         return entry.substance() + (f":in {season}" if season else "")
 
-    def _require_same_match(self, id: str, entry: Entry) -> None:
-        known = self._recent[id]
-        _require_near(id, day_of(known.time), entry)
-        if not {known.item_a, known.item_b} & {entry.item_a, entry.item_b}:
-            raise RejectedError(
-                Cause.ID_CONFLICT,
-                f"id {id!r} was {known.item_a!r} against {known.item_b!r}; to replace both "
-                "items, void it first",
-            )
-
     def _too_late(self, id: str) -> RejectedError:
         return RejectedError(
             Cause.CORRECTION_TOO_LATE,
@@ -117,4 +113,13 @@ def _require_near(id: str, known_day: int, entry: Entry) -> None:
             Cause.ID_CONFLICT,
             f"id {id!r} was a match of {written_day(known_day)}, and this one is of "
             f"{written_day(day)}; give each match its own id, or to mend a date, void it first",
+        )
+
+
+def _require_an_item(known: Entry, entry: Entry) -> None:
+    if not {known.item_a, known.item_b} & {entry.item_a, entry.item_b}:
+        raise RejectedError(
+            Cause.ID_CONFLICT,
+            f"id {known.id!r} was {known.item_a!r} against {known.item_b!r}; to replace both "
+            "items, void it first",
         )

@@ -25,6 +25,11 @@ class Raised(NamedTuple):
     time: int | None
 
 
+def log_loss(outcome: float, chance: float) -> float:
+    """Of one forecast. A draw is half a win and half a loss."""
+    return -outcome * math.log(chance) - (1 - outcome) * math.log1p(-chance)
+
+
 class Ratings:
     """Each of the latest few matches is undone from a memento, at a cost that is always the same.
 
@@ -56,9 +61,8 @@ class Ratings:
             self._mementos.append((form.memento(a, b), of_shifts, self.forecast_loss))
         seconds = None if time is None else time / 1e6
         reading = form.observe(a, b, outcome, home, seconds, margin, season)
-        chance = reading.chance
         self.forecasts += 1
-        self.forecast_loss -= outcome * math.log(chance) + (1 - outcome) * math.log1p(-chance)
+        self.forecast_loss += log_loss(outcome, reading.chance)
         if not inherited:
             for shift in shifts.observe(a, b, outcome, home, seconds, reading, position):
                 self.raised.append(Raised(shift, position, id, time))

@@ -94,6 +94,7 @@ def test_only_a_finished_match_counts_and_one_abandoned_afterwards_is_voided():
         (report("ABD"), "void"),
         (report("ABD"), "duplicate"),
         (report("FT", days=200, winner="b"), "match"),
+        (report("Postponed", days=199), "unfinished"),
     ]
     assert [monitor.apply(event).effect for event, _ in feed] == [effect for _, effect in feed]
     assert monitor.ranking().items[0].item == "b"
