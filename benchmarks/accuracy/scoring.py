@@ -9,6 +9,7 @@ from pscare_stream.events import Match
 from pscare_stream.messages import Alert, ChangeMessage, ChangeStatus, ItemShiftMessage
 from pscare_stream.monitor.blueprint import Blueprint
 from pscare_stream.monitor.monitor import Monitor
+from pscare_stream.settings.model import AlertSettings, ModelSettings
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,12 @@ class Watched:
     def optimum(self) -> list[int]:
         """The change points in hindsight."""
         return self.monitor.summary().change_points
+
+
+def blueprint(criterion: str, roster: Sequence[str] | None = None, **alerts: int) -> Blueprint:
+    """The default settings under one criterion."""
+    model = ModelSettings.model_validate({"criterion": criterion, "items": roster})
+    return Blueprint(model, AlertSettings.model_validate(alerts))
 
 
 def watch(matches: Iterable[Match], blueprint: Blueprint | None = None) -> Watched:
