@@ -1,6 +1,7 @@
 """Forecast log loss on real results, beside a tuned Elo."""
 
 import csv
+import re
 from datetime import datetime
 from pathlib import Path
 
@@ -24,9 +25,10 @@ _FEEDS = (
     ("International football", "international_football.csv", 2_000, True),
     ("ATP tennis, 2023, in order of rounds", _TENNIS, 0, True),
     ("Votes between language models, no dates", "llm_votes.csv", 0, False),
+    ("Bundesliga", "bundesliga_1985.csv", 2_000, True),
     ("NHL, 2021–22 †", "nhl_newest_first.csv", 0, True),
-    ("Premier League, 1993–94 †", "premier_league_1993.csv", 0, True),
-    ("Premier League, 2004–05 †", "premier_league_2004.csv", 0, True),
+    ("Premier League, 1993–94", "premier_league_1993.csv", 0, True),
+    ("Premier League, 2004–05", "premier_league_2004.csv", 0, True),
 )
 _OPTIONS = {"nhl_newest_first.csv": ReadOptions(Columns(required={"outcome": "prob1_outcome"}))}
 
@@ -52,14 +54,32 @@ def _compare(study: Study, name: str, file: str, skip: int, timed: bool) -> Data
     ]
     form = Form()
     ours = log_losses([form.update(*result) for result in results], results)[skip:]
+    form = Form(sports=True)
+    chances = [
+        form.update(*result, margin=margin(match), season=match.season)
+        for result, match in zip(results, matches, strict=True)
+    ]
     elo = tuned_elo_losses(results, skip)
     return {
         "name": name,
         "scored": len(ours),
         "form": ours.mean(),
+        "sports": log_losses(chances, results)[skip:].mean(),
         "elo": elo.mean(),
         "error": np.std(ours - elo, ddof=1) / np.sqrt(len(ours)),
     }
+
+
+def margin(match: Match) -> float | None:
+    """The first side's score less the second's, if the match has them."""
+    return None if match.score_a is None or match.score_b is None else match.score_a - match.score_b
+
+
+def _sets(score: str) -> Data:
+    """The sets that each side won, from games such as `6-4 6-7(5) 6-2`, if they were all played."""
+    won = [int(a) > int(b) for a, b in re.findall(r"(\d+)-(\d+)", score)]
+    unfinished = not won or re.search("[A-Za-z]", score)
+    return {} if unfinished else {"score_a": sum(won), "score_b": len(won) - sum(won)}
 
 
 def _in_playing_order(path: Path) -> list[Match]:
@@ -73,6 +93,7 @@ def _in_playing_order(path: Path) -> list[Match]:
             item_b=row["loser_name"],
             outcome=1,
             time=datetime.fromisoformat(row["tourney_date"]),
+            **_sets(row["score"]),
         )
         for row in rows
     ]
@@ -85,16 +106,25 @@ def report(data: Data) -> Section:
         "Forecasts",
         [
             "The mean log loss of [current form](form.md), with each match forecast before it is "
-            "seen, from wins, draws and losses alone. Lower is better, and a coin scores 0.6931. "
-            "The first 2,000 matches of the NBA and international files are not scored. Form has "
-            "the same defaults everywhere. Elo's step, home edge and yearly return to the mean "
-            "are tuned for each row, on the very matches that are scored.",
+            "seen. Lower is better, a draw is half a win and half a loss, and a coin scores "
+            "0.6931. The first 2,000 matches of the NBA, international and Bundesliga files are "
+            "not scored. Only `sports` sees scores (in tennis, sets) and seasons. Form has the "
+            "same defaults everywhere. Elo's step, home edge and yearly return to the mean are "
+            "tuned for each row, on the very matches that are scored.",
             table(
-                ["Results", "Matches scored", "Form", "Tuned Elo", "Difference ± standard error"],
+                [
+                    "Results",
+                    "Matches scored",
+                    "Form under `sports`",
+                    "Form from results alone",
+                    "Tuned Elo",
+                    "Results alone less Elo, ± standard error",
+                ],
                 (
                     [
                         row["name"],
                         row["scored"],
+                        f"{row['sports']:.4f}",
                         f"{row['form']:.4f}",
                         f"{row['elo']:.4f}",
                         f"{row['form'] - row['elo']:+.4f} ± {row['error']:.4f}",
@@ -102,7 +132,9 @@ def report(data: Data) -> Section:
                     for row in data["rows"]
                 ),
             ),
-            "† These played no part in choosing form's defaults. The others did."
+            "† This file played no part in choosing form's defaults. The NBA, international, "
+            "tennis and votes files were in view for results alone, and the NBA and all the "
+            "football files for `sports`."
             + (f" Skipped, for want of the file: {absent}." if absent else ""),
         ],
         [
@@ -110,6 +142,11 @@ def report(data: Data) -> Section:
                 "NBA: a forecast log loss of at most 0.592",
                 f"{nba['form']:.4f}; tuned Elo {nba['elo']:.4f}",
                 nba["form"] <= 0.592,
-            )
+            ),
+            Check(
+                "The same under `sports`: under 0.5855",
+                f"{nba['sports']:.4f}",
+                nba["sports"] < 0.5855,
+            ),
         ],
     )

@@ -29,14 +29,14 @@ _SHIFTS = ((1.5, 300, 2_000), (1.5, 80, 400), (1.0, 300, 400), (3.0, 300, 400))
 
 # Under `sports`: the margins, the matches in a season if there are seasons, and runs of a shift.
 _SPORTS = {
-    "Normal margins": (scorelines.points, None, 800),
-    "Normal margins, in seasons of 380": (scorelines.points, 380, 400),
-    "Logistic margins": (scorelines.logistic_points, None, 400),
-    "Heavy tails (Student's t, 3 degrees of freedom)": (scorelines.heavy_tails, None, 400),
-    "Goals": (scorelines.goals, None, 400),
-    "Sets": (scorelines.sets, None, 400),
+    "Normal margins": (scorelines.points, None, 600),
+    "Normal margins, in seasons of 380": (scorelines.points, 380, 300),
+    "Logistic margins": (scorelines.logistic_points, None, 300),
+    "Heavy tails (Student's t, 3 degrees of freedom)": (scorelines.heavy_tails, None, 300),
+    "Goals": (scorelines.goals, None, 300),
+    "Sets": (scorelines.sets, None, 300),
 }
-_SPORTS_SPREADS, _SPORTS_GAMES = (0.1, 0.7, 1.5), 400_000
+_SPORTS_SPREADS, _SPORTS_GAMES = (0.1, 0.7, 1.5), 240_000
 
 
 def measure(study: Study) -> Data:
@@ -146,10 +146,10 @@ def report(data: Data) -> Section:
     return Section(
         "Item shifts",
         [
-            "From results alone, these are the false alerts in leagues that never change, as a share of what "
-            "`alerts.games_per_false_shift` allows, so that 1 is the limit. The spread is the "
-            "standard deviation of the scores. Each cell covers 1,200,000 games, counted for both "
-            "sides.",
+            "From results alone, these are the false alerts in leagues that never change, as a "
+            "share of what `alerts.games_per_false_shift` allows, so that 1 is the limit. The "
+            "spread is the standard deviation of the strengths. Each cell covers 1,200,000 games, "
+            "counted for both sides.",
             table(
                 ["League", "Setting", *(f"Spread {spread}" for spread in _SPREADS)],
                 map(_calm_row, data["calm"]),

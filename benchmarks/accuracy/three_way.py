@@ -1,0 +1,138 @@
+"""The chances of a win, a draw and a loss in football, and how they compare with a bookmaker's."""
+
+import csv
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.accuracy.forecasts import margin
+from benchmarks.accuracy.study import Data, Study
+from benchmarks.report import Section, table
+from pscare_core.form import Form
+from pscare_stream.events import Match
+
+Floats = NDArray[np.float64]
+"""A row for each match, and a column each for a home win, a draw and an away win."""
+
+FILES = _BUNDESLIGA, _PREMIER_LEAGUE = "bundesliga_1985.csv", "premier_league_2004.csv"
+_UNSCORED = 2_000
+_RESULTS = "Home win", "Draw", "Away win"
+_FIFTHS = 5
+
+
+def measure(study: Study) -> Data:
+    german, english = (study.matches(name) for name in FILES)
+    odds = _bookmaker(study, english)
+    chances, happened = _forecasts(german, sports=True), _happened(german)
+    return {
+        "losses": [
+            _losses(f"Bundesliga, after {_UNSCORED:,} matches", german, _UNSCORED),
+            _losses("Premier League, 2004–05", english, 0, odds),
+            _losses("The same, second half", english, len(english) // 2, odds),
+        ],
+        "calibration": [
+            _calibration(chances[_UNSCORED:, column], happened[_UNSCORED:, column])
+            for column in range(len(_RESULTS))
+        ],
+    }
+
+
+def _forecasts(matches: Sequence[Match], *, sports: bool) -> Floats:
+    form, chances = Form(sports=sports), []
+    for match in matches:
+        a, b, time = match.item_a, match.item_b, match.time and match.time.timestamp()
+        chances.append(form.chances(a, b, match.home, time))
+        form.update(a, b, match.result, match.home, time, margin=margin(match), season=match.season)
+    return np.array(chances)
+
+
+def _happened(matches: Sequence[Match]) -> Floats:
+    return np.array([[match.result == end for end in (1, 0.5, 0)] for match in matches], float)
+
+
+def _bookmaker(study: Study, matches: Sequence[Match]) -> Floats:
+    """Bet365's odds as chances, with its margin taken out in proportion."""
+    with study.path(_PREMIER_LEAGUE).open(encoding="latin-1", newline="") as file:
+        rows = {(row["HomeTeam"], row["AwayTeam"]): row for row in csv.DictReader(file)}
+    implied = np.array(
+        [[1 / float(rows[m.item_a, m.item_b][f"B365{end}"]) for end in "HDA"] for m in matches]
+    )
+    return np.asarray(implied / implied.sum(axis=1, keepdims=True))
+
+
+def _losses(name: str, matches: Sequence[Match], skip: int, odds: Floats | None = None) -> Data:
+    """Matches up to the first draw are never scored, since form gives a draw no chance there."""
+    happened = _happened(matches)
+    skip = max(skip, int(happened[:, 1].argmax()) + 1)
+
+    def losses(chances: Floats) -> Floats:
+        return np.asarray(-np.log((chances * happened).sum(axis=1)[skip:]))
+
+    ours = losses(_forecasts(matches, sports=True))
+    row = {
+        "name": name,
+        "scored": len(ours),
+        "sports": ours.mean(),
+        "form": losses(_forecasts(matches, sports=False)).mean(),
+        "shares": losses(happened[skip:].mean(axis=0)).mean(),
+    }
+    if odds is not None:
+        error = np.std(ours - losses(odds), ddof=1) / np.sqrt(len(ours))
+        row |= {"odds": losses(odds).mean(), "error": error}
+    return row
+
+
+def _calibration(chances: Floats, happened: Floats) -> list[tuple[float, float]]:
+    fifths = np.array_split(np.argsort(chances), _FIFTHS)
+    return [(chances[fifth].mean(), happened[fifth].mean()) for fifth in fifths]
+
+
+def report(data: Data) -> Section:
+    each = data["losses"][0]["scored"] // _FIFTHS
+    return Section(
+        "Wins, draws and losses",
+        [
+            "The mean log loss of the [three chances](form.md#wins-draws-and-losses), each given "
+            "before its match. A third each scores 1.0986. Fixed shares are those of the scored "
+            "matches themselves. Form begins the Premier League file knowing no team, and is "
+            "scored from after the first draw. Bet365's odds are scaled to add up to 1. Both "
+            "files were in view when the filters for `sports` were chosen; nothing about draws "
+            "was tuned on them.",
+            table(
+                [
+                    "Results",
+                    "Matches scored",
+                    "`sports`",
+                    "Results alone",
+                    "Fixed shares",
+                    "Bet365",
+                    "`sports` less Bet365, ± standard error",
+                ],
+                map(_loss_row, data["losses"]),
+            ),
+            "Calibration under `sports` in the Bundesliga. For each result, the matches are "
+            f"sorted by its chance into fifths of about {each:,}. A cell has the mean chance, then "
+            f"how often it happened, which has a standard error of up to {50 / each**0.5:.1f} "
+            "points.",
+            table(
+                ["Result", "Least likely", "Second", "Third", "Fourth", "Most likely"],
+                (
+                    [name, *(f"{given:.1%}, {seen:.1%}" for given, seen in fifths)]
+                    for name, fifths in zip(_RESULTS, data["calibration"], strict=True)
+                ),
+            ),
+        ],
+        [],
+    )
+
+
+def _loss_row(row: Data) -> list[object]:
+    cells = [row["name"], row["scored"], *(f"{row[k]:.4f}" for k in ("sports", "form", "shares"))]
+    if "odds" not in row:
+        return [*cells, "", ""]
+    return [
+        *cells,
+        f"{row['odds']:.4f}",
+        f"{row['sports'] - row['odds']:+.4f} ± {row['error']:.4f}",
+    ]
