@@ -21,7 +21,7 @@ _COLLAPSE = -2.0
 _HOME_ADVANTAGE = 0.3
 _HEAD_START = 300
 _BREAK = timedelta(days=14)
-_CALENDARS = {OVERTURNED: Seasons(SEASON, _BREAK), STEADY: Seasons(400, _BREAK)}
+_CALENDARS = {OVERTURNED: Seasons(SEASON, _BREAK), STEADY: Seasons(SEASONS * SEASON, _BREAK)}
 
 PLOT = (
     f"Two simulated leagues of {_TEAMS} teams. The service is told only scores and seasons.\n"
