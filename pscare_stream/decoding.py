@@ -1,22 +1,28 @@
-"""Turn untrusted bytes into an event, or name the reason why they are not one."""
+"""The last step on the way in: check a record, and name the reason if it is no event."""
 
-import codecs
 from collections.abc import Callable
 from typing import Any
 
 from pydantic import ValidationError
-from pydantic_core import from_json
 
 from pscare_stream.errors import Cause, RejectedError
 from pscare_stream.events import CovariateUpdate, Event, Match, Void
 from pscare_stream.formats.records import Record as Record
+from pscare_stream.formats.wire import Wire
 from pscare_stream.settings.model import Limits
+from pscare_stream.statuses import phase_of
 
 
 def decode_event(
     value: bytes | None, limits: Limits, reshape: Callable[[Record], Record] | None = None
 ) -> Event:
-    """Decode one message. `reshape` maps a feed's own JSON shape to the documented one."""
+    """Decode a message of one event. `reshape` maps a feed's own shape to the documented one."""
+    record = as_record(Wire(limits.max_nesting).read(within_limit(value, limits)))
+    return validate_event(reshape(record) if reshape else record, limits)
+
+
+def within_limit(value: bytes | None, limits: Limits) -> bytes:
+    """Refuse a message that has no value, or too much."""
     if value is None:
         raise RejectedError(Cause.NULL_VALUE, "the message has no value")
     if len(value) > limits.max_message_bytes:
@@ -24,12 +30,29 @@ def decode_event(
             Cause.TOO_LARGE,
             f"{len(value)} bytes is over limits.max_message_bytes ({limits.max_message_bytes})",
         )
-    record = _parse(value, limits.max_nesting)
-    return validate_event(reshape(record) if reshape else record, limits)
+    return value
+
+
+def as_record(value: Any) -> Record:
+    """Refuse any value but an object."""
+    if not isinstance(value, dict):
+        raise RejectedError(Cause.BAD_JSON, "the message is not a JSON object")
+    return value
+
+
+def as_label(value: Any) -> str | None:
+    """Return a status or a season as text. Feeds use these names for whole objects too."""
+    if not isinstance(value, str | int | float):
+        return None
+    return (
+        value.strip() if isinstance(value, str) else str(value).lower().removesuffix(".0")
+    ) or None
 
 
 def validate_event(record: Record, limits: Limits) -> Event:
     """Check a record in the documented input shape."""
+    if "status" in record or "season" in record:
+        record = _with_labels(record, limits)
     try:
         event = _kind_of(record).model_validate(record)
     except ValidationError as error:
@@ -53,29 +76,12 @@ def _kind_of(record: Record) -> type[Event]:
     return Match
 
 
-def _parse(value: bytes, max_nesting: int) -> Record:
-    if value.startswith(codecs.BOM_UTF8):
-        raise RejectedError(Cause.BAD_ENCODING, "the message starts with a byte-order mark")
-    too_deep = f"the JSON is nested deeper than limits.max_nesting ({max_nesting})"
-    try:
-        record = from_json(value.decode(), allow_inf_nan=True)
-    except UnicodeDecodeError as error:
-        raise RejectedError(Cause.BAD_ENCODING, f"byte {error.start} is not UTF-8") from None
-    except ValueError as error:
-        if "recursion limit" in str(error):
-            raise RejectedError(Cause.TOO_DEEP, too_deep) from None
-        raise RejectedError(Cause.BAD_JSON, f"not JSON: {error}") from None
-    if value.count(b"{") + value.count(b"[") > max_nesting and _depth(record) > max_nesting:
-        raise RejectedError(Cause.TOO_DEEP, too_deep)
-    if not isinstance(record, dict):
-        raise RejectedError(Cause.BAD_JSON, "the message is not a JSON object")
+def _with_labels(record: Record, limits: Limits) -> Record:
+    labels = {field: as_label(record.get(field)) for field in ("status", "season")}
+    record = record | {key: text and text[: limits.max_name_length] for key, text in labels.items()}
+    if phase_of(record["status"]) == "abandoned" and "item_a" not in record and "id" in record:
+        record["void"] = True
     return record
-
-
-def _depth(value: Any) -> int:
-    if isinstance(value, dict):
-        value = list(value.values())
-    return 1 + max(map(_depth, value), default=0) if isinstance(value, list) else 0
 
 
 def _explain(error: ValidationError) -> RejectedError:

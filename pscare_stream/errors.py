@@ -19,6 +19,7 @@ class Cause(StrEnum):
     TOO_DEEP = "too_deep"
     BAD_ENCODING = "bad_encoding"
     BAD_JSON = "bad_json"
+    BAD_SCHEMA = "bad_schema"
     MISSING_FIELD = "missing_field"
     BAD_FIELD = "bad_field"
     NAME_TOO_LONG = "name_too_long"

@@ -15,15 +15,18 @@ _POSTPONED = "(match|game)?postponed.*|pst|ppd|pp|postp|rescheduled"
 _WORDS: dict[Phase, str] = {
     "abandoned": rf"""
         {_POSTPONED} | (match|game)?(abandon|cancel|abort|annul|void|forfeit|award).*
-        abd | aban | abn | canc | cncl | awd | aw | wo | walkover | walkedover | technicalloss
+        abd | aban | abn | canc | cncl | cancl | awd | wo | walkover | walkedover
+        technicalloss
         finalforfeit | doubleforfeit | bye | nostart | nocontest | nc | noresult | notplayed
-        unnecessary | deleted | removed | abgesagt | abgebrochen | aplazado | annulé | reporté
+        unknownfinish | unnecessary | deleted | removed | abgesagt | abgebrochen
+        aplazado | annulé | reporté
     """,
     "finished": r"""
         (match|game)?(finished|ended|over|complete|completed) | completedearly.* | final.*
         f\d?(ot|so)? | f\d+ | ft | ftpen | fulltime | aet | aot | ap | pen | afterpen.*
         after(extratime|overtime|et|ot|shootout) | closed | post | off | official | result
-        played | done | true | t | yes | y | 1 | ret | retired | beendet | finalizado | terminé
+        ftpens | played | done | true | t | yes | y | 1 | ret | retired
+        beendet | finalizado | terminé
         mate | checkmate | resign | resigned | stalemate | timeout | outoftime | draw | cheat
         variantend | insufficientmaterialclaim
     """,
@@ -34,7 +37,8 @@ _WORDS: dict[Phase, str] = {
         ifnecessary | (match)?abouttostart | unfinished | notfinished | incomplete | geplant
         live | in | inplay | inprogress.* | started | running | ongoing | playing | active | crit
         ht | halftime.* | et | extratime.* | ot | overtime | bt | break.* | p | pt | shootout
-        penalties | penaltyshootout | penaltyinprogress | awaiting.* | intermission | pause[d]?
+        penlive | au | penalties | penaltyshootout | penaltyinprogress
+        awaiting.* | intermission | pause[d]?
         (match|game)?(suspended|interrupted).* | susp | int | intr | .*delay.* | .*challenge.*
         .*review.* | [12]h | h[12] | [qps][1-9]\d* | [1-4][qp] | in\d+ | kickoff | stumps
         endof(regulation|extratime|overtime) | end(of)?{_PERIOD} | {_PERIOD}\d+

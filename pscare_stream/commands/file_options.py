@@ -4,7 +4,7 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,7 +16,8 @@ from pscare_stream.errors import UserError
 from pscare_stream.terminal import printable
 
 if TYPE_CHECKING:
-    from pscare_stream.files.results import Results
+    from pscare_stream.events import Match
+    from pscare_stream.files.results import ReadOptions, Results
     from pscare_stream.settings.load import Settings
 
 _BAD_ROWS_LISTED = 20
@@ -37,6 +38,13 @@ class Decimal(StrEnum):
     COMMA = "comma"
 
 
+class Shootout(StrEnum):
+    """How a match that was decided by a shoot-out counts."""
+
+    DRAW = "draw"
+    WIN = "win"
+
+
 @dataclass(frozen=True)
 class Source:
     """A file of results, and what the command line says about it."""
@@ -44,7 +52,8 @@ class Source:
     file: Annotated[
         Path,
         Argument(
-            metavar="FILE", help="CSV, TSV, JSON or JSON Lines, maybe gzipped; - is standard input."
+            metavar="FILE",
+            help="CSV, JSON, JSON Lines, xlsx, Parquet or PGN, maybe gzipped; - is standard input.",
         ),
     ]
     config: Config = None
@@ -86,21 +95,71 @@ class Source:
     skip_bad_rows: Annotated[
         bool, Option("--skip-bad-rows", help="List unreadable rows and go on without them.")
     ] = False
+    preset: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The provider, such as espn, if it is not recognised."),
+    ] = None
+    finished: Annotated[
+        list[str] | None,
+        Option(metavar="WORD", help="A status of a finished match. No unknown one then counts."),
+    ] = None
+    shootout: Annotated[
+        Shootout | None, Option(help="How a match that was decided by a shoot-out counts.")
+    ] = None
+    ignore: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Read the file as if it lacked a column.")
+    ] = None
+    no_pairing: Annotated[
+        bool, Option("--no-pairing", help="Count both rows of a match listed from both sides.")
+    ] = False
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None
+    any_size: Annotated[
+        bool, Option("--any-size", help="Read over 5,000,000 rows or 1,000 MB.")
+    ] = False
 
     def settings(self) -> "Settings":
         """Load the settings, with the flags that stand for some of them."""
         from pscare_stream.settings.load import load_settings
 
         given = {"aliases": self.aliases, "date_order": self.date_order, "decimal": self.decimal}
+        given |= {"preset": self.preset, "shootout": self.shootout}
         mapping: dict[str, Any] = {name: str(value) for name, value in given.items() if value}
+        if self.finished:
+            mapping["finished"] = self.finished
         if self.outcome:
             mapping["outcomes"] = _pairs(self.outcome, "--outcome WORD=VALUE", str.rpartition)
         return load_settings(self.config, mapping=mapping)
 
     def read(self, settings: "Settings") -> "Results":
         """Read the file, and say how on standard error."""
+        from pscare_stream.files.results import read_results
+
+        return self._told(settings, lambda options: read_results(self.file, options))
+
+    def read_fixtures(
+        self, path: Path, settings: "Settings", like: "Results | None" = None
+    ) -> "list[Match]":
+        """Read another file with the same flags, each row as a match to come."""
+        from pscare_stream.files.results import read_fixtures
+
+        return self._told(
+            settings, lambda options: read_fixtures(path, replace(options, sheet=None), like)
+        ).fixtures
+
+    def _told(self, settings: "Settings", read: "Callable[[ReadOptions], Results]") -> "Results":
+        from pscare_stream.files.progress import shown_progress
+
+        with shown_progress(tell) as progress:
+            results = read(replace(self._options(settings), progress=progress))
+        tell(results.account)
+        for row in results.bad_rows[:_BAD_ROWS_LISTED]:
+            tell(f"skipped {results.place} {row.line}: {row.error.detail}")
+        return results
+
+    def _options(self, settings: "Settings") -> "ReadOptions":
         from pscare_stream.files.recognition import Columns
-        from pscare_stream.files.results import ReadOptions, read_results
+        from pscare_stream.files.results import ReadOptions
+        from pscare_stream.formats.storage import ANY_SIZE, Size
 
         if not self.stream.strip():
             raise UserError("--stream must not be blank")
@@ -112,8 +171,9 @@ class Source:
             | dict.fromkeys(self.feature or [], True),
             item_covariates={name: False for model in models for name in model.item_covariates}
             | dict.fromkeys(self.item_covariate or [], True),
+            ignored=self.ignore or [],
         )
-        options = ReadOptions(
+        return ReadOptions(
             columns,
             settings.limits,
             self.stream.strip(),
@@ -121,12 +181,10 @@ class Source:
             keep_order=self.keep_order,
             exact_names=self.exact_names,
             skip_bad_rows=self.skip_bad_rows,
+            pairing=not self.no_pairing,
+            sheet=self.sheet,
+            size=ANY_SIZE if self.any_size else Size(),
         )
-        results = read_results(self.file, options)
-        tell(results.account)
-        for row in results.bad_rows[:_BAD_ROWS_LISTED]:
-            tell(f"skipped {results.place} {row.line}: {row.error.detail}")
-        return results
 
 
 def takes_source(command: Callable[..., None]) -> Callable[..., None]:

@@ -24,12 +24,13 @@ def produce(
     results = source.read(settings)
     for difference in differences_in_service(results, settings, tell):
         tell(f"warning: {difference}")
+    events = (event for _, event in results.entries)
     if dry_run:
-        sys.stdout.buffer.writelines(encode_event(event) + b"\n" for event in results.events)
+        sys.stdout.buffer.writelines(encode_event(event) + b"\n" for event in events)
         sys.stdout.buffer.flush()
         return
 
     from pscare_stream.kafka.sending import send_events
 
-    sent = send_events(settings.kafka, results.events)
+    sent = send_events(settings.kafka, events)
     tell(f"sent {count(sent, 'event')} to {settings.kafka.input_topic}")

@@ -1,17 +1,21 @@
-"""When a file cannot be read, say what to type."""
+"""When a file cannot be read, say what to type. What the file leaves open stays a blank."""
 
 import difflib
 import re
 import shlex
-from collections import Counter
+from itertools import groupby
 from operator import eq
 
 from pscare_stream.errors import Cause, RejectedError
+from pscare_stream.files.layout.result import flags_of
 from pscare_stream.files.layout.search import SAMPLE, Search
+from pscare_stream.files.layout.unnamed import shared_names
 from pscare_stream.formats.table import Table
-from pscare_stream.mapping.reshape import FieldError, vocabulary_of
+from pscare_stream.mapping.found import FieldError
 from pscare_stream.mapping.results import is_unplayed
 from pscare_stream.mapping.values import read_flag
+from pscare_stream.mapping.verdict import vocabulary_of
+from pscare_stream.names import words
 from pscare_stream.settings.mapping import GROUP_FIELDS, PATH_FIELDS, FieldMapping
 from pscare_stream.wording import some
 
@@ -26,6 +30,10 @@ def map_flag(field: str, column: str) -> str:
 def columns_of(table: Table) -> str:
     """List a table's columns."""
     columns = [f"{column:.60}" for column in table.columns if not column.startswith("#")]
+    if not columns:
+        columns = [
+            f"{one} ({''.join(map(str, table.values(one, 1))):.20})" for one in table.columns
+        ]
     return f"Its columns are: {some(columns, _COLUMNS_LISTED)}"
 
 
@@ -50,46 +58,61 @@ def no_covariate(table: Table, name: str) -> str:
 
 def no_sides(search: Search) -> str:
     """Suggest the two columns that have the most names in common."""
-    table = search.table
-    names = {
-        column: set(map(str, table.values(column, SAMPLE)))
-        for column in table.columns[:_COLUMNS_LISTED]
-        if not search.is_numeric(column)
-    }
-    pairs = [(one, other) for k, one in enumerate(names) for other in list(names)[k + 1 :]]
-    shared = {pair: len(names[pair[0]] & names[pair[1]]) for pair in pairs}
-    first, second = max(shared, key=shared.__getitem__) if any(shared.values()) else ["COLUMN"] * 2
-    ways = [("item_a", "item_b"), ("home_item", "away_item"), ("winner", "loser")]
-    flags = [f"  {map_flag(one, first)} {map_flag(other, second)}" for one, other in ways]
+    pair = shared_names(search) or ("COLUMN", "COLUMN")
+    first, second = sorted(pair, key=lambda column: _seems_opponent(search, column, pair))
     return "\n".join(
         [
             "has no columns that are known to name the two sides. Add one of:",
-            *flags,
-            columns_of(table),
-        ]
-    )
-
-
-def no_result(search: Search) -> str:
-    """Suggest a column that holds nothing but results."""
-    first_side = search.paths[search.mapping.sides()[0]]
-    columns = [column for column in search.headings.free() if _holds_results(search, column)]
-    outcome, *_ = *columns, "COLUMN"
-    scores = ["COLUMN", "COLUMN"]
-    if len(columns) > 1:
-        one, other = (search.table.values(column) for column in columns[:2])
-        if any(map(eq, one, other)):  # A flag for each side, and rows where neither won.
-            outcome, scores = "COLUMN", columns[:2]
-    return "\n".join(
-        [
-            "has no column that is known to give the result. Add one of:",
-            f"  {map_flag('outcome', outcome)}"
-            f"   (1, 0 or 0.5, W or L, or a score such as 2-1, from the side of {first_side})",
-            f"  {map_flag('score_a', scores[0])} {map_flag('score_b', scores[1])}",
-            "  --map winner=COLUMN",
+            f"  {map_flag('item_a', first)} {map_flag('item_b', second)}"
+            "   (results are read from the side of item_a)",
+            "  --map home_item=COLUMN --map away_item=COLUMN",
+            "  --map winner=COLUMN --map loser=COLUMN",
             columns_of(search.table),
         ]
     )
+
+
+def _seems_opponent(search: Search, column: str, pair: tuple[str, str]) -> tuple[bool, bool]:
+    """A log's own side may come second, but its rows come in runs."""
+    runs = {one: len(list(groupby(search.table.values(one, SAMPLE)))) for one in pair}
+    is_named = any(
+        re.fullmatch("opp.*|them|their|other|against|vs|versus|rival|enemy|foe", word)
+        for word in words(column)
+    )
+    return is_named, runs[column] >= 2 * min(runs.values())
+
+
+def no_result(search: Search) -> str:
+    """Suggest a column that holds nothing but results, if it is plain whose they are."""
+    firsts, seconds, _ = flags_of(search)
+    flagged = [column for flags in flags_of(search)[1:] for column in flags]
+    columns = [one for one in search.headings.free() if _holds_results(search, one)]
+    columns = firsts or [one for one in columns if one not in flagged and not _is_against(one)]
+    outcome, scores = columns[0] if len(columns) == 1 else "COLUMN", ["COLUMN", "COLUMN"]
+    if len(firsts) == len(seconds) == 1:
+        one, other = (search.table.values(flags[0]) for flags in (firsts, seconds))
+        if any(map(eq, one, other)):  # A flag for each side, and rows where neither won.
+            outcome, scores = "COLUMN", [firsts[0], seconds[0]]
+    ways = [
+        f"  {map_flag('outcome', outcome)}"
+        f"   (1, 0 or 0.5, W or L, or a score such as 2-1, from the side of {search.sides[0]})",
+        f"  {map_flag('score_a', scores[0])} {map_flag('score_b', scores[1])}"
+        f"   (of {search.sides[0]}, then of {search.sides[1]})",
+        "  --map winner=COLUMN",
+    ]
+    return "\n".join(
+        [
+            "has no column that is known to give the result. Add one of:",
+            *sorted(ways, key=lambda way: "=COLUMN" in way),
+            columns_of(search.table),
+        ]
+    )
+
+
+def _is_against(column: str) -> bool:
+    """Say whether a heading may tell of another side's result, or of only a part of the match."""
+    pattern = "opp.*|they|their|them|away|visitor|2|b|lost|loss|half.*|ht.*|toss|pred.*|fav.*"
+    return any(re.fullmatch(pattern, word) for word in words(column))
 
 
 def _holds_results(search: Search, column: str) -> bool:
@@ -108,16 +131,28 @@ def remedies(error: RejectedError, table: Table, mapping: FieldMapping) -> list[
         fields = [
             field for field in ("outcome", "winner") if paths.get(field) and not mapping.loser
         ]
-        return [f"To ignore {paths[field]}, add --map {field}=" for field in fields]
+        ways = [f"To ignore {paths[field]}, add --map {field}=" for field in fields]
+        if ways and "0.5 by the scores" in error.detail:
+            ways.insert(0, "If a shoot-out decided it, add --shootout draw or --shootout win")
+        return ways + ["To ignore the joined score, add --map score="] * bool(mapping.score)
     if not isinstance(error, FieldError):
         return []
     if error.cause == Cause.UNKNOWN_OUTCOME:
-        values = Counter(map(str, table.values(paths.get(error.field, error.field))))
+        values = table.tally(paths.get(error.field, error.field))
         return [
             f"The column holds: {some([f'{value:.30}' for value, _ in values.most_common()], 8)}",
             "To say what each word means for the first side (1 won, 0 lost, 0.5 drew), add flags "
-            f"such as --outcome {shlex.quote(f'{error.value!s:.80}=1')}",
+            f"such as --outcome {shlex.quote(f'{error.value!s:.80}=VALUE')}",
         ]
-    if error.field in ("time", "time_of_day", "home", "neutral", "venue", "void"):
+    if error.field in (
+        "time",
+        "time_of_day",
+        "home",
+        "neutral",
+        "venue",
+        "void",
+        "shootout_a",
+        "shootout_b",
+    ):
         return [f"To ignore the column, add --map {error.field}="]
     return []

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import date, datetime
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from pscare_stream.errors import UserError
@@ -18,18 +18,29 @@ def time_reader(
     table: Table, column: str, order: DateOrder | None, name: str
 ) -> Callable[[Any], datetime]:
     """Return a reader for a column's dates, or refuse if the file leaves their order in doubt."""
-    texts = list(dict.fromkeys(str(value).strip() for value in table.values(column)))
-    dates = [
-        match for text in texts if not text[:4].isdecimal() if (match := THREE_NUMBERS.search(text))
-    ]
+    return calendar_of(table, column, order, name)[1]
+
+
+def calendar_of(
+    table: Table, column: str, order: DateOrder | None, name: str, likely: DateOrder | None = None
+) -> tuple[DateOrder | None, Callable[[Any], datetime]]:
+    """Return the order too. `likely` is taken if the file leaves it in doubt."""
+    values = (str(value).strip() for value in table.column(column) if value)
+    texts = dict.fromkeys(text for text in values if not text[:4].isdecimal())
+    found = (THREE_NUMBERS.search(text) for text in texts)
+    dates = list({match.group(1, 2, 3, 4): match for match in found if match}.values())
     if dates:
-        order = order or _decide_order(dates, f"{name}: the dates in {column}")
+        try:
+            order = order or _decide_order(dates, f"{name}: the dates in {column}")
+        except UserError:
+            if not (order := likely):
+                raise
         table.notes.append(f"dates are {order}")
-    years = [match[1 if order == "year-first" else 4] for match in dates]
-    years += [match[1] for text in texts if (match := _SHORT_YEAR.search(text))]
+    years = {match[1 if order == "year-first" else 4] for match in dates}
+    years |= {match[1] for text in texts if (match := _SHORT_YEAR.search(text))}
     last_year = _last_year({int(year) for year in years if len(year) <= 2})
-    read = cache(lambda text: read_time(text, order, last_year))
-    return lambda value: read(str(value))
+    read = lru_cache(50_000)(lambda text: read_time(text, order, last_year))
+    return order, lambda value: read(str(value))
 
 
 def _decide_order(dates: list[re.Match[str]], subject: str) -> DateOrder:

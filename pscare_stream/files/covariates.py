@@ -7,7 +7,8 @@ from pathlib import Path
 
 from pscare_stream.errors import UserError
 from pscare_stream.files.numbers import decimal_mark
-from pscare_stream.formats.table import Table, read_table
+from pscare_stream.formats.delimited import read_table
+from pscare_stream.formats.table import Table
 from pscare_stream.formats.text import read_text
 from pscare_stream.mapping.values import read_number, readings
 from pscare_stream.monitor.blueprint import CovariateTable

@@ -4,26 +4,30 @@ events = read_results(Path("results.csv")).events
 """
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pscare_stream.decoding import Record, validate_event
-from pscare_stream.errors import Cause, RejectedError, UserError
-from pscare_stream.events import DEFAULT_STREAM, Event
-from pscare_stream.files import advice
+from pscare_stream.errors import UserError
+from pscare_stream.events import DEFAULT_STREAM, Event, Match
+from pscare_stream.files import advice, tidying
 from pscare_stream.files.account import account_of
-from pscare_stream.files.calendar import time_reader
-from pscare_stream.files.recognition import Columns, recognise
-from pscare_stream.files.tidying import Entry, in_date_order, unify_spellings
+from pscare_stream.files.conversion import BadRow as BadRow
+from pscare_stream.files.conversion import Conversion
+from pscare_stream.files.entries import Entries
+from pscare_stream.files.pairing import pair_rows
+from pscare_stream.files.recognition import Columns, lay_out
+from pscare_stream.files.sought import Finder
+from pscare_stream.formats.any_file import read_file
+from pscare_stream.formats.storage import Progress, Size
 from pscare_stream.formats.table import Table
-from pscare_stream.formats.text import read_text
-from pscare_stream.mapping.reshape import Reshaper, UnplayedError
-from pscare_stream.mapping.values import find
+from pscare_stream.names import fold
 from pscare_stream.settings.mapping import FieldMapping
 from pscare_stream.settings.model import Limits
-from pscare_stream.wording import count
+from pscare_stream.wording import count, some
+
+_UNSAID = ("unplayed", "false", "False")
 
 
 @dataclass(frozen=True)
@@ -37,121 +41,126 @@ class ReadOptions:
     keep_order: bool = False
     exact_names: bool = False
     skip_bad_rows: bool = False
-
-
-@dataclass(frozen=True)
-class BadRow:
-    """A row that is not an event."""
-
-    line: int
-    stream: str
-    error: RejectedError
+    pairing: bool = True
+    """Whether two rows that tell one match, one from each side, count once."""
+    sheet: str | None = None
+    size: Size = field(default_factory=Size)
+    progress: Progress | None = None
 
 
 @dataclass(frozen=True)
 class Results:
     """A file's events in the order to apply them, and an account of every other row."""
 
-    entries: list[Entry]
+    entries: Entries
     bad_rows: list[BadRow]
     mapping: FieldMapping
     account: str
     """One line that says how the file was read."""
     place: str
     """What to put before a line's number, such as `results.csv, line`."""
+    to_come: Entries = field(default_factory=Entries)
 
     @property
     def events(self) -> list[Event]:
-        """The events alone."""
+        """The events alone, all at once. Going through `entries` takes a tenth of the memory."""
         return [entry.event for entry in self.entries]
+
+    @property
+    def fixtures(self) -> list[Match]:
+        """The matches that are still to be decided, in date order."""
+        return [event for _, event in self.to_come if isinstance(event, Match)]
 
     @property
     def has_scores(self) -> bool:
         """Whether any match has both scores."""
-        return any(getattr(event, "score_b", None) is not None for _, event in self.entries)
+        return any(None not in scores for scores in self.entries.rows("score_a", "score_b"))
 
     @property
     def has_seasons(self) -> bool:
         """Whether any match names its season."""
-        return any(getattr(event, "season", None) for _, event in self.entries)
+        return any(self.entries.column("season"))
+
+
+def read_results(path: Path, options: ReadOptions | None = None) -> Results:
+    """Read a path, or standard input for `-`. Anything in doubt is a `UserError`."""
+    with _room_to_read(path):
+        return _read(path, options or ReadOptions(), has_results=True)
+
+
+def read_fixtures(
+    path: Path, options: ReadOptions | None = None, like: Results | None = None
+) -> Results:
+    """Read every row as one of `fixtures`. `like` settles how dates and names are written."""
+    options = options or ReadOptions()
+    if like:
+        columns = replace(options.columns, likely_date_order=like.mapping.date_order)
+        options = replace(options, columns=columns)
+    with _room_to_read(path):
+        results = _read(path, options, has_results=False)
+    if like and not options.exact_names:
+        known, fixtures = like.entries.items(), results.to_come
+        spellings = {fold(name): name for name in known}
+        names = {name: spellings.get(fold(name), name) for name in {*fixtures.items()} - {*known}}
+        tidying.rename(fixtures, names, range(len(fixtures)))
+    return results
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def _room_to_read(path: Path) -> Iterator[None]:
     """Reading makes many objects and no cycles, so looking for cycles only takes time."""
     was_on = gc.isenabled()
     gc.disable()
     try:
         yield
+    except (MemoryError, SystemError):  # Compiled code reports a lack of memory as either.
+        raise UserError(f"{path} is too large for the memory that is free: split it") from None
     finally:
         if was_on:
             gc.enable()
 
 
-@_collector_paused()
-def read_results(path: Path, options: ReadOptions | None = None) -> Results:
-    """Read a path, or standard input for `-`. Anything in doubt is a `UserError`."""
-    options = options or ReadOptions()
-    text = read_text(path, options.encoding)
-    table, mapping = recognise(text, options.columns)
-    place = f"{text.name}, {table.unit}"
-    entries, bad_rows = _convert(
-        table, _converter(table, mapping, options, text.name), mapping, options
+def _read(path: Path, options: ReadOptions, *, has_results: bool) -> Results:
+    finder = Finder(options.columns.mapping, options.columns.required)
+    text, table = read_file(
+        path, finder.sought(options.sheet), options.encoding, options.size, options.progress
     )
-    if bad_rows and not (options.skip_bad_rows and entries):
-        raise UserError(_refusal(bad_rows, place, table, mapping, skippable=bool(entries)))
-    if not entries:
-        raise UserError(f"{text.name} has no results: {'; '.join(table.notes)}")
-    if bad_rows:
-        table.notes.append(f"skipped {count(len(bad_rows), 'bad row')}")
+    options.size.check(text.name, rows=table.length)
+    layout = lay_out(
+        table, text.name, options.columns, finder.preset_of(table), has_results=has_results
+    )
+    conversion = Conversion(layout, options.limits, options.stream)
+    conversion.run(options.progress)
+    entries, bad_rows, notes = conversion.entries, conversion.bad_rows, table.notes
+    if has_results and (unplayed := conversion.unplayed):
+        words = [f"{word:.30}" for word, _ in unplayed.most_common() if word not in _UNSAID]
+        notes.append(
+            f"skipped {count(unplayed.total(), 'unplayed fixture')}"
+            + f" ({some(words, 6)})" * bool(words)
+        )
+    del conversion
+    if not bad_rows:
+        table.forget()
     if not options.exact_names:
-        unify_spellings(entries, table.notes)
-    entries = in_date_order(entries, table.notes, keep_order=options.keep_order)
-    return Results(entries, bad_rows, mapping, account_of(text, table, mapping, entries), place)
-
-
-def _converter(
-    table: Table, mapping: FieldMapping, options: ReadOptions, name: str
-) -> Callable[[Record], Event]:
-    times = time_reader(table, mapping.time, mapping.date_order, name) if mapping.time else None
-    reshape, limits = Reshaper(mapping, times), options.limits
-    default = {"stream": options.stream}
-
-    def mapped(record: Record) -> Event:
-        return validate_event(default | reshape(record), limits)
-
-    def as_the_service_would(record: Record) -> Event:
-        try:
-            return validate_event(default | record, limits)
-        except RejectedError:
-            return mapped(record)
-
-    is_plain = all(
-        path == key or not (path or key in table.columns) for key, path in mapping.paths().items()
-    )
-    is_feed = table.is_json and is_plain and not (mapping.aliases or mapping.outcomes)
-    return as_the_service_would if is_feed else mapped
-
-
-def _convert(
-    table: Table, convert: Callable[[Record], Event], mapping: FieldMapping, options: ReadOptions
-) -> tuple[list[Entry], list[BadRow]]:
-    entries, unplayed = [], 0
-    bad_rows = [
-        BadRow(line, options.stream, RejectedError(Cause.BAD_FIELD, problem))
-        for line, problem in table.problems
-    ]
-    for line, record in table.records:
-        try:
-            entries.append(Entry(line, convert(record)))
-        except UnplayedError:
-            unplayed += 1
-        except RejectedError as error:
-            stream = mapping.stream and find(record, mapping.stream)
-            bad_rows.append(BadRow(line, str(stream or options.stream), error))
-    if unplayed:
-        table.notes.append(f"skipped {count(unplayed, 'unplayed fixture')}")
-    return entries, sorted(bad_rows, key=lambda row: row.line)
+        tidying.unify_spellings(entries, notes)
+    fixtures = tidying.take_fixtures(entries)
+    wanted = entries if has_results else fixtures
+    for part in [entries, fixtures] if options.pairing and not layout.is_feed else []:
+        said = notes if part is wanted else []
+        bad_rows += pair_rows(part, said, is_log=layout.is_log, repeats=layout.repeats_matches)
+    place = f"{text.name}, {table.unit}"
+    if bad_rows and not (options.skip_bad_rows and wanted):
+        raise UserError(_refusal(bad_rows, place, table, layout.mapping, skippable=bool(wanted)))
+    if not wanted:
+        raise UserError(
+            f"{text.name} has no {'results' if has_results else 'fixtures'}: {'; '.join(notes)}"
+        )
+    if bad_rows:
+        notes.append(f"skipped {count(len(bad_rows), 'bad row')}")
+    for part in (entries, fixtures):
+        tidying.in_date_order(part, notes if part is wanted else [], keep_order=options.keep_order)
+    account = account_of(text, table, layout.mapping, wanted)
+    return Results(entries, bad_rows, layout.mapping, account, place, fixtures)
 
 
 def _refusal(

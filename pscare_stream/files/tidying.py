@@ -1,54 +1,64 @@
-"""Give each item one spelling, and put each stream's matches in date order."""
+"""Give each item one spelling, set fixtures apart, and put each stream's matches in order."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
-from itertools import chain
-from typing import NamedTuple
+from itertools import accumulate, chain, groupby
+from operator import lt
 
-from pscare_stream.events import CovariateUpdate, Event, Match
+from pscare_stream.events import CovariateUpdate, Void
+from pscare_stream.files.entries import Entries
+from pscare_stream.files.entries import Entry as Entry
 from pscare_stream.names import fold
+from pscare_stream.statuses import is_to_come, phase_of
 from pscare_stream.wording import count, some
 
 _EARLIEST = datetime.min.replace(tzinfo=UTC)
 
 
-class Entry(NamedTuple):
-    """An event, and the line or record of the file that it came from."""
-
-    line: int
-    event: Event
-
-
-def unify_spellings(entries: list[Entry], notes: list[str]) -> None:
+def unify_spellings(entries: Entries, notes: list[str]) -> None:
     """Give each stream and item its commonest spelling. Names that play each other stay apart."""
-    events = [entry.event for entry in entries]
-    changed = _respellings(Counter(event.stream for event in events))
-    streams: defaultdict[str, list[Event]] = defaultdict(list)
-    for event in events:
-        if event.stream in changed:
-            event.stream = changed[event.stream]
-        streams[event.stream].append(event)
-    for own in streams.values():
-        changed |= _unify_items(own)
+    changed = _respellings(Counter(entries.column("stream")))
+    rename(entries, changed, range(len(entries)), ["stream"])
+    places = entries.places_by_stream()
+    for stream, own in entries.by_stream().items():
+        spellings = _item_spellings(own)
+        rename(entries, spellings, places[stream])
+        changed |= spellings
     if changed:
         examples = [f"{name!r} as {spelling!r}" for name, spelling in changed.items()]
         notes.append(f"read {some(examples)} (--exact-names keeps them apart)")
 
 
-def _unify_items(events: list[Event]) -> dict[str, str]:
-    pairs = [(event.item_a, event.item_b) for event in events if isinstance(event, Match)]
-    uses = Counter(chain.from_iterable(pairs))
-    uses.update({event.item: 0 for event in events if isinstance(event, CovariateUpdate)})
-    changed = _respellings(uses)
-    if changed:
-        rivals = {fold(a) for a, b in set(pairs) if fold(a) == fold(b)}
-        changed = {name: usual for name, usual in changed.items() if fold(name) not in rivals}
-    for event in events if changed else ():
-        for field in ("item", "item_a", "item_b", "winner"):
-            if (name := getattr(event, field, None)) in changed:
-                setattr(event, field, changed[name])
-    return changed
+def rename(
+    entries: Entries,
+    names: dict[str, str],
+    places: Iterable[int],
+    fields: Sequence[str] = ("item_a", "item_b", "winner", "item"),
+) -> None:
+    """Replace names in some of the events."""
+    columns = [entries.columns[field] for field in fields if field in entries.columns]
+    others = entries.columns.get("other")
+    for k in places if names else ():
+        for column in columns:
+            column[k] = names.get(column[k], column[k])
+        for field in fields if others and others[k] else ():
+            if others and (name := getattr(others[k], field, None)) in names:
+                setattr(others[k], field, names[name])
+
+
+def _item_spellings(entries: Entries) -> dict[str, str]:
+    uses = Counter(chain.from_iterable(entries.rows("item_a", "item_b")))
+    del uses[None]
+    others = entries.columns.get("other", [])
+    uses.update({event.item: 0 for event in others if isinstance(event, CovariateUpdate)})
+    if changed := _respellings(uses):
+        folded = {name: fold(name) for name in uses}
+        rivals = {
+            folded[a] for a, b in entries.rows("item_a", "item_b") if a and folded[a] == folded[b]
+        }
+        return {name: usual for name, usual in changed.items() if folded[name] not in rivals}
+    return {}
 
 
 def _respellings(uses: Counter[str]) -> dict[str, str]:
@@ -60,39 +70,104 @@ def _respellings(uses: Counter[str]) -> dict[str, str]:
     }
 
 
-def in_date_order(entries: list[Entry], notes: list[str], *, keep_order: bool) -> list[Entry]:
+def take_fixtures(entries: Entries) -> Entries:
+    """Take out the matches that do not count, and return those that are still to come.
+
+    One that calls off an earlier row's match leaves a void in its place.
+    """
+    if "status" not in entries.columns:
+        return Entries()
+    kept: list[int] = []
+    to_come: dict[object, int] = {}
+    open_ids = {
+        one for one, status in entries.rows("id", "status") if phase_of(status) != "finished"
+    }
+    counted = set()
+    for k, (stream, identity, status, other) in enumerate(
+        entries.rows("stream", "id", "status", "other")
+    ):
+        key, phase = (stream, identity) if identity else k, phase_of(status)
+        to_come.pop(key, None)
+        if phase == "abandoned" and key in counted:
+            other = Void(stream=stream, id=identity, void=True)
+            _replace(entries, k, other)
+        if other or phase == "finished":
+            kept.append(k)
+            if identity and identity in open_ids:
+                counted.discard(key) if other else counted.add(key)
+        elif is_to_come(status) and key not in counted:
+            to_come[key] = k
+    fixtures = entries.select(list(to_come.values()))
+    entries.keep(kept)
+    return fixtures
+
+
+def _replace(entries: Entries, place: int, void: Void) -> None:
+    if "other" not in entries.columns:
+        entries.columns["other"] = [None] * len(entries)
+    for field in entries.columns.keys() - {"line", "stream", "id"}:
+        entries.columns[field][place] = void if field == "other" else None
+
+
+def in_date_order(entries: Entries, notes: list[str], *, keep_order: bool) -> Entries:
     """Sort each stream stably by time, within the places that the stream has in the file."""
-    streams: defaultdict[str, list[Entry]] = defaultdict(list)
-    for entry in entries:
-        streams[entry.event.stream].append(entry)
-    ordered, early = {}, 0
-    for stream, own in streams.items():
-        times, latest = list(_sorting_times(own)), _EARLIEST
-        for time in times:
-            early += time < latest
-            latest = max(latest, time)
-        ordered[stream] = iter([own[k] for k in sorted(range(len(own)), key=times.__getitem__)])
-    if not early:
-        return entries
-    rows = f"{count(early, 'row')} out of date order"
-    notes.append(f"left {rows}" if keep_order else f"sorted {rows}")
-    return entries if keep_order else [next(ordered[event.stream]) for _, event in entries]
+    ordered, early, by_round = {}, 0, 0
+    places = entries.places_by_stream()
+    for stream, own in entries.by_stream().items():
+        times = list(_sorting_times(own))
+        late = sum(map(lt, times, accumulate(times, max)))
+        order = sorted(range(len(own)), key=times.__getitem__) if late else range(len(own))
+        if "round" in own.columns and not keep_order:
+            order, days = _in_round_order(own, order, times)
+            by_round += days
+        early += late
+        ordered[stream] = map(places[stream].__getitem__, order)
+    if early:
+        notes.append(
+            f"{'left' if keep_order else 'sorted'} {count(early, 'row')} out of date order"
+        )
+    if by_round:
+        notes.append(f"put {count(by_round, 'day')} in the order of their rounds")
+    if (early or by_round) and not keep_order:
+        entries.keep([next(ordered[stream]) for stream in entries.column("stream")])
+    return entries
 
 
-def _sorting_times(entries: list[Entry]) -> Iterator[datetime]:
+def _sorting_times(entries: Entries) -> Iterator[datetime]:
     """A match with no time stays behind the one above it, and an amendment behind all above it."""
     previous = latest = _EARLIEST
-    versions: dict[str, tuple[Event, datetime]] = {}
-    for _, event in entries:
-        identity = getattr(event, "id", None)
+    repeated = {
+        one for one, uses in Counter(entries.columns.get("id", [])).items() if one and uses > 1
+    }
+    versions: dict[str, tuple[int, datetime]] = {}
+    for k, (identity, given, other) in enumerate(entries.rows("id", "time", "other")):
         if identity in versions:
             version, time = versions[identity]
-            time = time if version == event else latest
-        elif isinstance(event, Match):
-            time = previous = event.time or previous
-            latest = max(latest, time)
+            time = time if entries[version].event == entries[k].event else latest
+        elif other is None:
+            time = previous = given or previous
+            latest = time if time > latest else latest
         else:
             time = latest
-        if identity:
-            versions[identity] = (event, time)
+        if identity in repeated:
+            versions[identity] = (k, time)
         yield time
+
+
+def _in_round_order(
+    entries: Entries, order: Sequence[int], times: list[datetime]
+) -> tuple[list[int], int]:
+    """Where an item plays twice at one time, as in a tournament with one date, rounds decide."""
+    columns, result, days = entries.columns, [], 0
+    for time, group in groupby(order, times.__getitem__):
+        day = list(group)
+        items = {columns[side][k] for k in day for side in ("item_a", "item_b")}
+        is_plain = time != _EARLIEST and all(
+            columns["round"][k] and columns["item_a"][k] for k in day
+        )
+        if is_plain and len(items) < 2 * len(day):
+            in_rounds = sorted(day, key=columns["round"].__getitem__)
+            days += in_rounds != day
+            day = in_rounds
+        result += day
+    return result, days

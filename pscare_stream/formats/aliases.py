@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from pscare_stream.errors import UserError
-from pscare_stream.formats.table import read_table
+from pscare_stream.formats.delimited import read_table
 from pscare_stream.formats.text import read_text
 from pscare_stream.names import fold, words
 

@@ -2,21 +2,26 @@
 
 import json
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterator, Set
+from itertools import islice
 from typing import Any
 
 from pydantic_core import from_json
 
 from pscare_stream.errors import UserError
-from pscare_stream.formats.records import Record
+from pscare_stream.formats.records import Record, leaves
 from pscare_stream.formats.table import Table
 from pscare_stream.formats.text import Text
 from pscare_stream.wording import some
 
+Split = Callable[[Any], list[Any] | None]
+"""Returns the records in a value of a shape that it knows, and None for any other."""
+IsRecord = Callable[[Record], bool]
+"""Says whether an object is plainly one of those that are looked for."""
+
 _COMMENT = re.compile(r"(?<![^\r\n])[ \t]*(//|#)[^\r\n]*")
 _START = re.compile(r'\s*(\{\s*["}\']|\[\s*[\[\]{])')
 _BETWEEN = re.compile(r"[\s,]*")
-_LONGEST_FLATTENED_LIST = 2
 
 
 def is_json(text: Text) -> bool:
@@ -24,63 +29,98 @@ def is_json(text: Text) -> bool:
     return bool(_START.match(_COMMENT.sub("", text.content[:10_000])))
 
 
-def read_json(text: Text) -> Table:
+def read_json(
+    text: Text,
+    split: Split = lambda _: None,
+    is_record: IsRecord = lambda record: "item_a" in record,
+) -> Table:
     """Read one object a line, or else a list, an object that holds lists, or a run of objects."""
-    lines = text.content.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    lines = ["" if _COMMENT.match(line) else line for line in lines]
-    filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
-    whole = sum(line.startswith("{") and line.rstrip().endswith("}") for _, line in filled[:20])
-    if len(filled) > 1 and whole >= len(filled[:20]) / 2 and filled[0][1].strip() != "[":
-        table = _read_lines(filled)
+    first = [line for _, line in islice(_filled_lines(text), 20)]
+    whole = sum(line.startswith("{") and line.rstrip().endswith("}") for line in first)
+    if len(first) > 1 and whole >= len(first) / 2 and first[0].strip() != "[":
+        table = Table("JSON Lines", [], is_json=True)
+        values = _lines(text, table, split)
     else:
-        table = _read_document("\n".join(lines), text.name)
-    paths = (path for _, record in table.records for path in _leaves(record))
-    table.columns = list(dict.fromkeys(paths))
+        table = Table("JSON", [], unit="record", is_json=True)
+        values = enumerate(_document(text, table.notes, split, is_record), 1)
+    columns: dict[str, None] = {}
+
+    def records() -> Iterator[tuple[int, Record]]:
+        for number, value in values:
+            if isinstance(value, dict):
+                columns.update(dict.fromkeys(leaves(value)))
+                yield number, value
+            else:
+                table.problems.append((number, "not a JSON object"))
+
+    table.add(records())
+    table.columns = list(columns)
     return table
 
 
-def _read_lines(lines: list[tuple[int, str]]) -> Table:
-    table = Table("JSON Lines", [], is_json=True)
-    for number, line in lines:
+def _filled_lines(text: Text) -> Iterator[tuple[int, str]]:
+    lines = enumerate(text.lines(), 1)
+    return ((number, line) for number, line in lines if line.strip() and not _COMMENT.match(line))
+
+
+def _lines(text: Text, table: Table, split: Split) -> Iterator[tuple[int, Any]]:
+    for number, line in _filled_lines(text):
         try:
-            _add(table, number, from_json(line))
+            value = from_json(line.rstrip("\n"))
         except ValueError as error:
             table.problems.append((number, f"not JSON: {error}".replace(" line 1", "")))
-    return table
+            continue
+        records = split(value)
+        for record in [value] if records is None else records:
+            yield number, record
 
 
-def _read_document(content: str, name: str) -> Table:
+def _document(text: Text, notes: list[str], split: Split, is_record: IsRecord) -> Iterator[Any]:
+    content = text.content if "\n" in text.content else text.content.replace("\r", "\n")
+    if "//" in content or "#" in content:
+        content = _COMMENT.sub("", content)
     try:
-        values = list(_values(content))
+        for value, is_alone, end in _values(content):
+            if (records := split(value)) is None:
+                is_wrapper = is_alone and isinstance(value, dict) and not is_record(value)
+                records = _unwrapped(value, notes, is_record) if is_wrapper else [value]
+            yield from records
+            if text.progress:
+                text.progress("reading", end / len(content))
     except json.JSONDecodeError as error:
-        raise UserError(f"{name}, line {error.lineno}: not JSON: {error.msg}") from None
+        raise UserError(f"{text.name}, line {error.lineno}: not JSON: {error.msg}") from None
     except (RecursionError, ValueError):
-        raise UserError(f"{name} has JSON that is too deep or a number too long") from None
-    table = Table("JSON", [], unit="record", is_json=True)
-    if len(values) == 1 and isinstance(values[0], dict):
-        values = _unwrapped(values[0], table.notes)
-    entries = (entry for value in values for entry in (value if type(value) is list else [value]))
-    for number, entry in enumerate(entries, 1):
-        _add(table, number, entry)
-    return table
+        raise UserError(f"{text.name} has JSON that is too deep or a number too long") from None
 
 
-def _values(content: str) -> Iterator[Any]:
-    decoder, position = json.JSONDecoder(), 0
-    while (gap := _BETWEEN.match(content, position)) and gap.end() < len(content):
-        value, position = decoder.raw_decode(content, gap.end())
-        yield value
+def _values(content: str) -> Iterator[tuple[Any, bool, int]]:
+    """Yield each value, whether it is the whole text, and its end. A list is taken apart."""
+    decoder, position, in_list = json.JSONDecoder(), _after_gap(content, 0), False
+    start = position
+    while position < len(content):
+        if content[position] == ("]" if in_list else "["):
+            in_list, position = not in_list, _after_gap(content, position + 1)
+            continue
+        value, end = decoder.raw_decode(content, position)
+        is_first, position = position == start, _after_gap(content, end)
+        yield value, is_first and position == len(content), end
+    if in_list:
+        raise json.JSONDecodeError("the list is not closed", content, position)
 
 
-def _unwrapped(document: Record, notes: list[str]) -> list[Any]:
+def _after_gap(content: str, position: int) -> int:
+    gap = _BETWEEN.match(content, position)
+    return gap.end() if gap else position
+
+
+def _unwrapped(document: Record, notes: list[str], is_record: IsRecord) -> list[Any]:
     """Return the records in `{"matches": [...]}`, or in a table stored column by column."""
-    if "item_a" in document:
-        return [document]
     lists: dict[str, list[Any]] = {}
     _gather_lists(document, "", lists)
     if lists:
-        longest = max(lists.values(), key=len)
-        keys = next(entry.keys() for entry in longest if isinstance(entry, dict))
+        firsts = {path: next(one for one in lists[path] if isinstance(one, dict)) for path in lists}
+        best = max(lists, key=lambda path: (is_record(firsts[path]), len(lists[path])))
+        keys = firsts[best].keys()
         alike = [path for path in lists if any(_has_most(entry, keys) for entry in lists[path])]
         others = [path for path in lists if path not in alike]
         notes.append(f"read the lists {some(alike)}" + (f" but not {some(others)}" * bool(others)))
@@ -107,24 +147,7 @@ def _gather_lists(record: Record, prefix: str, lists: dict[str, list[Any]]) -> N
         entries = [entry for entry in entries if isinstance(entry, dict)]
         if entries and isinstance(value, list):
             lists.setdefault(prefix + key, []).extend(value)
-        if prefix.count(".") < 2 and (isinstance(value, dict) or key in ("rounds", "matchdays")):
+        is_group = isinstance(value, dict) or key in ("rounds", "matchdays", "dates", "gameWeek")
+        if prefix.count(".") < 2 and is_group:
             for entry in entries:
                 _gather_lists(entry, f"{prefix}{key}.", lists)
-
-
-def _add(table: Table, number: int, value: Any) -> None:
-    if isinstance(value, dict):
-        table.records.append((number, value))
-    else:
-        table.problems.append((number, "not a JSON object"))
-
-
-def _leaves(record: Record, prefix: str = "") -> Iterator[str]:
-    for key, value in record.items():
-        if type(value) is list and len(value) == _LONGEST_FLATTENED_LIST:
-            yield prefix + key
-            value = {str(position): entry for position, entry in enumerate(value)}
-        if type(value) is dict and prefix.count(".") < 4:
-            yield from _leaves(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key

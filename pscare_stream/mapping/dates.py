@@ -41,6 +41,15 @@ def read_time(value: Any, order: DateOrder | None = None, last_year: int = LAST_
         raise ValueError("not a date") from None
 
 
+def read_epoch_time(value: Any, order: DateOrder | None = None) -> datetime:
+    """Read a time as databases send it: a small whole number is a count of days since 1970."""
+    if type(value) is int and abs(value) < 100_000:
+        return _EPOCH + timedelta(days=value)
+    if type(value) is int and len(str(value)) in (12, 14):  # Which could pass for 199901311900.
+        return _EPOCH + timedelta(milliseconds=value if abs(value) < 1e13 else value / 1000)
+    return read_time(value, order)
+
+
 def read_clock(value: Any) -> timedelta:
     """Read a time of day such as 19:30 or 7:30 pm."""
     match = _CLOCK.fullmatch(str(value).strip())

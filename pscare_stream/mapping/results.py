@@ -2,27 +2,50 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
+from pscare_stream.mapping.scores import read_score
 from pscare_stream.mapping.values import is_blank, readings
 from pscare_stream.names import fold, squash, words
+from pscare_stream.statuses import phase_of
+
+Ending = Literal["unplayed", "draw", "shootout", "penalties"]
+"""After a `shootout`, as in ice hockey, the score may give the winner one goal for it."""
 
 _DRAWS = ("draw", "drawn", "drew", "tie", "tied", "d", "x", "tiebothbad", "bothbad", "bothgood")
-_WINS = ("w", "win", "won", "true")
-_LOSSES = ("l", "loss", "lost", "lose", "false")
+_WINS = ("w", "win", "won", "true", "otw", "sow")
+_LOSSES = ("l", "loss", "lost", "lose", "false", "otl", "sol")
 _UNPLAYED = {
     *("*", "?", "v", "vs", "tbd", "tba", "p-p", "pp", "ppd", "-:-", "postponed", "cancelled"),
     *("canceled", "abandoned", "scheduled", "unplayed", "not played", "no result"),
 }
-_UNFINISHED = {
-    *("false", "no", "0", "pending", "timed", "notstarted", "ns", "upcoming", "fixture", "pre"),
-    *("live", "inplay", "inprogress", "paused", "halftime", "ht", "suspended", "pst", "canc"),
-    *map(squash, _UNPLAYED),
-} - {""}
-_POINTS = r"(\d+(?:[.,]5)?|1/2)"
-_SCORE = re.compile(
-    rf"(?:\(\d+\) ?)?{_POINTS} ?[-–—−:] ?{_POINTS}(?: ?\([^()]*\))?(?: ?(?:a\.?e\.?t|\d?ot|so))?"
-)
+_BOTH_SIDES = {
+    "w/l": 1.0,
+    "l/w": 0.0,
+    "d/d": 0.5,
+    "w-l": 1.0,
+    "l-w": 0.0,
+    "t": 0.5,
+    "1/2": 0.5,
+    "=": 0.5,
+}
+_COLOURS = {"r": "red", "b": "blue"}
+_ENDINGS: dict[Ending, re.Pattern[str]] = {
+    "unplayed": re.compile(
+        r"w[/. ]?o|walk[- ]?over|(double[- ]?|won by |by )?forfeit(ed)?|ff|bye|void(ed)?|awarded"
+        r"|abandoned|cancell?ed|postponed|no[- _]?contest|nc(/nc)?|no[- _]?result"
+        r"|unplayed|not played|[-+] ?[-/:] ?[-+](?<!-:-)"
+        r"|[01]f ?- ?[01]f?|[01] ?- ?[01]f|[01]-[01] ?\(?(ff|forfeit)\)?"
+    ),
+    "draw": re.compile(r"draw|drawn|tie|tied|match (drawn|tied)"),
+    "penalties": re.compile(
+        r"((status[_ ])?(final|ft|aet|after|(match )?finished after|won on|on)[-_/ ]*)?\(?"
+        r"(pens?|penalty|penalties|penalty[-_ ]?shoot[-_ ]?out|pso|pks?|super over)\)?|ap|[in]\.e"
+    ),
+    "shootout": re.compile(
+        r"((status[_ ])?(final|f|after)[-_/ ]*)?\(?(so|shoot[- ]?out)\)?|so[wl]"
+    ),
+}
 
 
 def is_unplayed(value: Any) -> bool:
@@ -34,7 +57,15 @@ def is_unplayed(value: Any) -> bool:
 
 def is_unfinished(status: Any) -> bool:
     """Say whether a status means that the score, such as 0-0 before the start, is no result."""
-    return squash(str(status)).removeprefix("status") in _UNFINISHED
+    return phase_of(str(status)) != "finished"
+
+
+def read_ending(value: Any) -> Ending | None:
+    """Read a word for a match that was not simply won. Any other word says nothing."""
+    if not isinstance(value, str) or value.isdecimal():
+        return None
+    text = fold(value[:80])
+    return next((ending for ending, words in _ENDINGS.items() if words.fullmatch(text)), None)
 
 
 class Vocabulary:
@@ -55,6 +86,8 @@ class Vocabulary:
             for word in {squash(path), *named} - set(words(other)):
                 if self._sides.setdefault(word, outcome) != outcome:
                     del self._sides[word]
+        if self._sides.keys() >= _COLOURS.keys():
+            self._sides |= {colour: self._sides[letter] for letter, colour in _COLOURS.items()}
 
     def own(self, value: Any) -> float | None:
         """Read one of the words that the settings define."""
@@ -69,19 +102,13 @@ class Vocabulary:
 
     def outcome(self, value: Any) -> float | None:
         """Read a number, a score such as 2-1, a word such as `won`, or a side."""
-        text = "-".join(map(str, value)) if isinstance(value, list) else fold(str(value))
-        text = text.replace("\N{FRACTION SLASH}", "/")
-        if score := _SCORE.fullmatch(text):
-            lead = _points(score[1]) - _points(score[2])
-            return 0.5 if lead == 0 else float(lead > 0)
-        if text in ("1/2", "="):
-            return 0.5
+        if score := read_score(value):
+            return score.outcome
+        text = fold(str(value)).replace("\N{FRACTION SLASH}", "/")
+        if text in _BOTH_SIDES:
+            return self._sides.get(text, _BOTH_SIDES[text])
         if text in _WINS or text in _LOSSES:
             return float(text in _WINS)
         if numbers := readings(text).values():
             return next((number for number in numbers if number in (0, 0.5, 1)), None)
         return self.side(text)
-
-
-def _points(text: str) -> float:
-    return 0.5 if text == "1/2" else float(text.replace(",", "."))

@@ -44,6 +44,11 @@ def read_flag(value: Any) -> bool:
     return bool(flag)
 
 
+def is_true(value: Any) -> bool:
+    """Say whether a value is a word for true."""
+    return _FLAGS.get(fold(str(value)), False)
+
+
 def read_number(value: Any, decimal: DecimalMark = "point") -> float:
     """Read a finite number, which may have grouped digits, a currency sign or a percent sign."""
     try:

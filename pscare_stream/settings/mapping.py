@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from pscare_stream.names import follow_aliases
+from pscare_stream.presets import preset_name
 from pscare_stream.settings.model import Section
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
@@ -15,7 +16,8 @@ SIDE_FIELDS = (("item_a", "item_b"), ("home_item", "away_item"), ("winner", "los
 RESULT_FIELDS = ("outcome", "score_a", "score_b", "winner")
 PATH_FIELDS = (
     *("item_a", "item_b", "home_item", "away_item", "winner", "loser"),
-    *("outcome", "score_a", "score_b", "draw", "status", "home", "neutral", "venue"),
+    *("outcome", "score_a", "score_b", "score", "draw", "status", "ending"),
+    *("shootout_a", "shootout_b", "home", "neutral", "venue"),
     *("time", "time_of_day", "id", "stream", "season", "void"),
 )
 GROUP_FIELDS = ("features", "covariates_a", "covariates_b")
@@ -42,6 +44,10 @@ def _path(description: str) -> Any:
 class FieldMapping(Section):
     """A column's name, or a path such as `teams.0.name`, for each field. `""` ignores a field."""
 
+    preset: Annotated[str, AfterValidator(preset_name)] | None = Field(
+        None, description="A provider whose shape is known. Other fields override its own."
+    )
+    matches: str | None = _path("Where a message keeps its list of matches.")
     item_a: str | None = _path("One side.")
     item_b: str | None = _path("The other side.")
     home_item: str | None = _path("In place of item_a: the side at home, unless `neutral`.")
@@ -51,8 +57,12 @@ class FieldMapping(Section):
     outcome: str | None = _path("The result from the first side: 1, W, H or 2-1, for example.")
     score_a: str | None = _path("The first side's score.")
     score_b: str | None = _path("The second side's score.")
+    score: str | None = _path("Beside a result, both scores in one: 2-1, or sets such as 6-4 6-3.")
     draw: str | None = _path("True for a draw, whatever the other fields say.")
     status: str | None = _path("False, or a word such as postponed or live, until it is played.")
+    ending: str | None = _path("How it ended, if that was a walkover, a tie or a shoot-out.")
+    shootout_a: str | None = _path("The first side's goals in a shoot-out.")
+    shootout_b: str | None = _path("The second side's goals in a shoot-out.")
     home: str | None = _path("Who is at home: a, b or a name.")
     neutral: str | None = _path("True on neutral ground; otherwise the first side is at home.")
     venue: str | None = _path("Where the first side played: home, away or neutral.")
@@ -68,11 +78,23 @@ class FieldMapping(Section):
     outcomes: dict[str, Annotated[float, AfterValidator(_is_outcome)]] = Field(
         {}, description="The feed's own words for results, as 1, 0 or 0.5 from the first side."
     )
+    finished: tuple[str, ...] = Field(
+        (), description="The feed's own words for a finished match. No unknown one then counts."
+    )
+    shootout: Literal["draw", "win"] | None = Field(
+        None, description="How a match that was decided by a shoot-out counts."
+    )
     aliases: Annotated[dict[str, str], BeforeValidator(_from_file)] = Field(
         {}, description="The name to use for each former name, or a file of such pairs."
     )
     date_order: DateOrder | None = Field(None, description="How to read 01/02/03.")
     decimal: DecimalMark | None = Field(None, description="The decimal mark of numbers in text.")
+
+    @field_validator("finished", mode="before")
+    @classmethod
+    def _as_words(cls, given: Any) -> Any:
+        """A feed's statuses may be numbers."""
+        return [str(word) for word in given] if isinstance(given, list | tuple) else given
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

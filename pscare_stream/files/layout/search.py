@@ -1,27 +1,91 @@
 """The state of a search for each field's column, and the questions it asks of values."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
-from pscare_stream.files.layout.headings import Headings, Markers
+from pscare_stream.formats.records import Record
 from pscare_stream.formats.table import Table
-from pscare_stream.mapping.results import is_unplayed
+from pscare_stream.mapping import headings as known
+from pscare_stream.mapping.headings import Headings, Markers
+from pscare_stream.mapping.results import is_unplayed, read_ending
 from pscare_stream.mapping.values import read_number
-from pscare_stream.settings.mapping import FieldMapping
+from pscare_stream.presets import Conventions
+from pscare_stream.settings.mapping import DateOrder, FieldMapping
 
 SAMPLE = 500
+
+_FLAG_WORDS = {"0", "1", "0.0", "1.0", "true", "false", "yes", "no"}
+
+
+class LayoutError(Exception):
+    """The file cannot be read as it is. The message follows its name."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table, and all that it takes to read its rows."""
+
+    table: Table
+    mapping: FieldMapping
+    conventions: Conventions
+    read_time: Callable[[Any], datetime] | None = None
+    rounds: list[Any] | None = None
+    """For each record, what puts it in order among its day's."""
+    is_log: bool = False
+    """Whether a row tells a match from one side, so that another row may tell it again."""
+    repeats_matches: bool = False
+    """Whether two rows may tell one match with its sides in the same order."""
+
+    @property
+    def is_feed(self) -> bool:
+        """Whether the records are in the documented shape, and no setting changes them."""
+        mapping, columns = self.mapping, self.table.columns
+        paths = mapping.paths().items()
+        is_plain = all(path == key or not (path or key in columns) for key, path in paths)
+        is_changed = mapping.aliases or mapping.outcomes or mapping.finished or mapping.shootout
+        return self.table.is_json and is_plain and not is_changed
 
 
 class Search:
     """`paths` holds what was given and what has been found. The first choice for a field stands."""
 
-    def __init__(self, table: Table, given: FieldMapping) -> None:
+    def __init__(self, table: Table, given: FieldMapping, ignored: Iterable[str] = ()) -> None:
         self.table = table
         self.paths = given.paths()
-        self.headings = Headings(table.columns, self.paths.values())
+        self.headings = Headings(table.columns, [*self.paths.values(), *ignored])
         self.markers: list[Markers] = []
         """The ways in which a heading may point to a side, once the sides are known."""
+        self.conventions: dict[str, Any] = {"no_result": "unplayed"}
+        self.read_time: Callable[[Any], datetime] | None = None
+        self.date_order: DateOrder | None = None
+        self.partners: list[int | None] = []
+        """In a log that is paired by id, the place of each row's other one."""
+        self.repeats_matches = False
         self._given = given
+
+    @property
+    def is_log(self) -> bool:
+        """Whether each row tells a match from one side."""
+        return known.OWN in self.markers
+
+    @property
+    def sides(self) -> list[str]:
+        """The columns of the two sides, once they are known."""
+        return [self.paths[field] for field in self.markers[0].fields]
+
+    def sample(self) -> list[Record]:
+        """Return the first records, with the derived columns."""
+        derived = self.table.derived.items()
+        records = enumerate(self.table.blocks[0].records()[:SAMPLE])
+        return [record | {name: values[k] for name, values in derived} for k, record in records]
+
+    def derive(self, field: str, name: str, values: Iterable[Any], *sources: str) -> None:
+        """Give a field a column that is worked out from others, unless it is settled."""
+        if field not in self.paths:
+            self.paths[field] = self.table.derive(name, values)
+            self.headings.take(*sources)
 
     @property
     def mapping(self) -> FieldMapping:
@@ -46,12 +110,22 @@ class Search:
 
     def pairs(self, nouns: Iterable[str]) -> list[tuple[str, str]]:
         """Return the pairs of columns that give one of these things for each side."""
-        return [pair for markers in self.markers for pair in self.headings.pairs(markers, nouns)]
+        pairs = [pair for markers in self.markers for pair in self.headings.pairs(markers, nouns)]
+        return [*self.headings.twins(nouns, self.sides), *pairs]
+
+    def stated(self, column: str) -> list[Any]:
+        """Return a column's first values, but for those that stand in for a missing result."""
+        values = self.table.values(column, SAMPLE)
+        return [one for one in values if not is_unplayed(one) and read_ending(one) != "unplayed"]
+
+    def is_flag(self, column: str) -> bool:
+        """Say whether a column holds nothing but true and false."""
+        values = {str(value).lower() for value in self.stated(column)}
+        return bool(values) and values <= _FLAG_WORDS
 
     def share(self, column: str, reader: Callable[[Any], object]) -> float:
         """Return the share of a column's first values that `reader` takes without a ValueError."""
-        values = [value for value in self.table.values(column, SAMPLE) if not is_unplayed(value)]
-        readable = 0
+        values, readable = self.stated(column), 0
         for value in values:
             try:
                 reader(value)

@@ -1,77 +1,88 @@
-"""Find the columns that say who played, where, when and in which league."""
+"""Find the columns that say who played, when and in which league."""
 
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-from pscare_stream.files.layout import headings as known
+from pscare_stream.files.layout import logs, unnamed
+from pscare_stream.files.layout.ground import find_ground as find_ground
 from pscare_stream.files.layout.search import Search
+from pscare_stream.mapping import headings as known
 from pscare_stream.mapping.dates import AmbiguousDateError, read_clock, read_time
-from pscare_stream.mapping.reshape import read_venue
-from pscare_stream.mapping.values import find, is_blank
-from pscare_stream.names import fold, words
+from pscare_stream.mapping.values import is_blank, readings
+from pscare_stream.names import fold, squash
+from pscare_stream.statuses import phase_of
 
 
 def find_sides(search: Search) -> bool:
-    """Find the two columns that name the items. Names are preferred to numbers."""
+    """Find the two columns that name the items, or work them out."""
     if search.has("item_a", "item_b", "home_item", "loser"):
         fields = search.mapping.sides()
         for field in fields:
             search.choose(field, search.headings.named([field]))
         if not all(map(search.has, fields)):
             return False
-        first, second = (words(search.paths[field]) for field in fields)
-        markers = known.Markers(_own_part(first, second), _own_part(second, first), fields)
-    else:
-        found = sorted(search.headings.sides(), key=lambda side: search.is_numeric(side[1][0]))
-        if not found:
-            return False
-        markers, pair = found[0]
-        search.choose_pair(markers.fields, [pair])
-    search.markers = [markers]
+        search.markers = [known.markers_of([search.paths[field] for field in fields], fields)]
+    elif found := _likeliest_sides(search):
+        search.choose_pair(found[0].fields, [found[1]])
+        search.markers = [found[0]]
+    elif not (logs.by_id(search) or unnamed.in_one_column(search) or unnamed.by_values(search)):
+        return False
+    paths = [search.paths.get(field) for field in search.markers[0].fields]
     # With the sides in the other order, score1 could be either side's.
-    paths = [search.paths.get(field) for field in markers.fields]
     if paths == [column for column in search.table.columns if column in paths]:
-        search.markers += [known.LETTERS, known.DIGITS]
+        search.markers += [] if search.is_log else [known.LETTERS, known.DIGITS]
     return all(paths)
 
 
-def _own_part(heading: list[str], other: list[str]) -> str:
-    return "".join(word for word in heading if word not in other)
+def _likeliest_sides(search: Search) -> tuple[known.Markers, tuple[str, str]] | None:
+    """Names come before numbers, and sides that have scores before a log's team and opponent."""
+    found = [side for side in search.headings.sides() if _may_be_names(search, *side)]
+    found.sort(key=lambda side: search.is_numeric(side[1][0]))
+    if not found or any(search.headings.pairs(found[0][0], known.SCORE_NOUNS + known.POINT_NOUNS)):
+        return found[0] if found else None
+    is_numeric = search.is_numeric(found[0][1][0])
+    alike = [side for side in found if search.is_numeric(side[1][0]) == is_numeric]
+    return next((side for side in alike if side[0] == known.OWN), found[0])
 
 
-def find_ground(search: Search) -> None:
-    """Find who was at home. In a column of H and A, an A means away and not item a."""
-    if search.has("item_a"):
-        for column in search.headings.named(["home"]):
-            used = {fold(str(value)) for value in search.table.values(column)}
-            is_odds = (
-                search.is_numeric(column)
-                and len(used) > 2
-                and not search.is_numeric(search.paths["item_a"])
-            )
-            if used.isdisjoint({"h", "home"}) and not is_odds:
-                search.choose("home", [column])
-    if not search.has("home"):
-        search.choose("venue", search.mostly(read_venue, known.VENUES))
-    if not search.has("home", "loser"):
-        search.choose("neutral", search.headings.named(known.NEUTRALS))
+def _may_be_names(search: Search, markers: known.Markers, pair: tuple[str, str]) -> bool:
+    """Flags, odds and a log's scores go by the same headings as sides do."""
+    if squash(pair[0]) == "itema":
+        return True
+    if all(map(search.is_flag, pair)):
+        return False
+    numeric = [column for column in pair if search.is_numeric(column)]
+    if markers == known.OWN and numeric:
+        return len(numeric) == 2 and squash(pair[0]) != "tm"
+    values = (value for column in numeric for value in search.stated(column))
+    return not any(all(n % 1 for n in found.values()) for found in map(readings, values) if found)
 
 
 def find_time(search: Search) -> None:
     """A column called a date must read as one. Any other is used only if it does."""
-    filled = [column for column in search.headings.free() if search.table.values(column, 1)]
-    dated = [
-        column
-        for column in filled
-        if {"date", "timestamp"} & set(words(column)) and "birth" not in fold(column)
-    ]
+    dates = (one for one in search.headings.named(known.DATES) if search.table.values(one, 1))
+    dated = [one for one in search.headings.having("date", "timestamp") if "birth" not in fold(one)]
     search.choose("time", search.mostly(_read_moment, known.MOMENTS))
-    search.choose("time", (name for name in search.headings.named(known.DATES) if name in filled))
+    search.choose("time", dates)
     search.choose("time", search.mostly(_read_date, dated))
     search.choose("time", search.mostly(_read_moment, known.OTHER_MOMENTS))
+    parts = list(search.headings.named(["year", "month", "day"]))
+    if len(parts) == 3 and all(map(search.is_numeric, parts)):
+        days = ("-".join(map(str, day)) if all(day) else "" for day in search.table.rows(*parts))
+        search.derive("time", "-".join(parts), days, *parts)
     if search.has("time") and search.share(search.paths["time"], _read_day) == 1:
         search.choose("time_of_day", search.mostly(read_clock, known.CLOCKS))
+        starts = search.headings.having("start", "kickoff", "ko")
+        search.choose("time_of_day", (one for one in starts if _is_all_clocks(search, one)))
+
+
+def _is_all_clocks(search: Search, column: str) -> bool:
+    try:
+        return bool([read_clock(one) for one in search.table.tally(column) if not is_blank(one)])
+    except ValueError:
+        return False
 
 
 def _read_date(value: Any) -> None:
@@ -94,8 +105,10 @@ def _read_day(value: Any) -> None:
 
 def find_labels(search: Search) -> None:
     """A repeated id is a duplicate or a correction, so outside a feed an id must be unique."""
-    for field in ("stream", "season", "void"):
+    for field in ("stream", "void"):
         search.choose(field, search.headings.named([field]))
+    seasons = search.headings.named(known.SEASONS)
+    search.choose("season", (one for one in seasons if not search.is_flag(one)))
     if search.has("void") or (search.table.is_json and search.paths.get("item_a") == "item_a"):
         search.choose("id", search.headings.named(["id"]))
     for column in search.headings.named(known.IDS):
@@ -109,16 +122,34 @@ def find_labels(search: Search) -> None:
 
 def _flaw_as_id(search: Search, column: str) -> str | None:
     """Row numbers would make the next file that is sent a list of corrections to this one."""
-    stream = search.paths.get("stream")
-    keys = [
-        (str(find(record, stream)) if stream else None, str(value))
-        for _, record in search.table.records
-        if not is_blank(value := find(record, column))
-    ]
-    if len(keys) > len(set(keys)):
+    keys: Iterable[Any] = map(str, search.table.column(column))
+    if stream := search.paths.get("stream"):
+        keys = (
+            f"{key}\0{name}" for key, name in zip(keys, search.table.column(stream), strict=True)
+        )
+    uses = Counter(key for key in keys if not is_blank(key.partition("\0")[0]))
+    if uses.total() > len(uses) and not _follows_matches(search, column, max(uses.values())):
         return "repeats"
-    counts_rows = {value for _, value in keys} <= set(map(str, range(len(keys) + 1)))
+    ids = (key.partition("\0")[0] for key in uses)
+    counts_rows = all(
+        one.isdecimal() and len(one) < 10 and one == str(int(one)) and int(one) <= len(uses)
+        for one in ids
+    )
     return "numbers the rows" if counts_rows and search.paths.get("item_a") != "item_a" else None
+
+
+def _follows_matches(search: Search, column: str, most: int) -> bool:
+    """An id rightly repeats on a log's two rows, and on a match's states as it is played."""
+    statuses = search.table.tally(search.paths["status"]) if search.has("status") else ()
+    is_live = any(phase_of(status) != "finished" for status in statuses)
+    if not (is_live or (search.is_log and most == 2)):
+        return False
+    matches: dict[str, int] = {}
+    for identity, *rest in search.table.rows(column, *search.sides, search.paths.get("time", "")):
+        match = hash((frozenset(map(str, rest[:2])), str(rest[2])[:10] if not is_live else None))
+        if not is_blank(identity) and matches.setdefault(str(identity), match) != match:
+            return False
+    return True
 
 
 def find_numbers(search: Search, features: Iterable[str], covariates: Iterable[str]) -> None:

@@ -19,7 +19,7 @@ def counts(events):
         ("premier_league_1993", 462, 22, 142, 462),
         ("premier_league_2004", 380, 20, 110, 380),
         ("international_football", 49_520, 337, 11_258, 36_364),
-        ("atp_2023", 2_986, 440, 0, 0),
+        ("atp_2023", 2_966, 440, 0, 0),  # Less 20 walkovers.
         ("llm_votes", 8_931, 59, 3_471, 0),
     ],
 )

@@ -1,0 +1,102 @@
+"""A file's events, kept by column: a million take 100 MB so, and 1,500 MB as objects."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import repeat
+from typing import Any, NamedTuple, overload
+
+from pscare_stream.events import Event, Match
+
+_BLANK = dict.fromkeys(Match.model_fields)
+
+
+class Entry(NamedTuple):
+    """An event, and the line or record of the file that it came from."""
+
+    line: int
+    event: Event
+
+
+class Entries(Sequence[Entry]):
+    """Makes each event as it is asked for.
+
+    The columns are the fields of `Match`, already checked, with `line` and any that sorting needs.
+    An event that is no match is in `other`. A column that would hold only None is left out.
+    """
+
+    def __init__(self, columns: Mapping[str, list[Any]] | None = None) -> None:
+        self.columns: dict[str, list[Any]] = {"line": [], "stream": []} | dict(columns or {})
+
+    def extend(self, fields: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+        """Append rows. Each call must give the same fields."""
+        before = len(self)
+        for field, values in zip(fields, zip(*rows, strict=True), strict=False):
+            if field not in self.columns and values.count(None) < len(values):
+                self.columns[field] = [None] * before
+            if field in self.columns:
+                self.columns[field] += values
+
+    def column(self, field: str) -> Iterable[Any]:
+        """Return a value for each event."""
+        return self.columns.get(field) or repeat(None, len(self))
+
+    def rows(self, *fields: str) -> Iterator[tuple[Any, ...]]:
+        """Yield each event's values of these fields, far quicker than the events are made."""
+        return zip(*map(self.column, fields), strict=True)
+
+    def select(self, places: Sequence[int]) -> "Entries":
+        """Return those at some places, in that order."""
+        return Entries(
+            {field: [values[k] for k in places] for field, values in self.columns.items()}
+        )
+
+    def keep(self, places: Sequence[int]) -> None:
+        """Become `select(places)`, without room for both."""
+        for field, values in self.columns.items():
+            self.columns[field] = [values[k] for k in places]
+
+    def places_by_stream(self) -> Mapping[str, Sequence[int]]:
+        """Return where each stream's events are."""
+        streams = self.columns["stream"]
+        if len(set(streams)) == 1:
+            return {streams[0]: range(len(self))}
+        places = defaultdict(list)
+        for place, stream in enumerate(streams):
+            places[stream].append(place)
+        return places
+
+    def by_stream(self) -> dict[str, "Entries"]:
+        """Split them by stream."""
+        places = self.places_by_stream()
+        return {name: self.select(own) if len(places) > 1 else self for name, own in places.items()}
+
+    def items(self) -> list[str]:
+        """Return the items that play, in the order in which they first do."""
+        pairs = dict.fromkeys(self.rows("item_a", "item_b"))
+        return list(dict.fromkeys(item for pair in pairs for item in pair if item is not None))
+
+    def __len__(self) -> int:
+        return len(self.columns["line"])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    @overload
+    def __getitem__(self, place: int) -> Entry: ...
+    @overload
+    def __getitem__(self, place: slice) -> "Entries": ...
+    def __getitem__(self, place: int | slice) -> "Entry | Entries":
+        if isinstance(place, slice):
+            return self.select(range(len(self))[place])
+        return next(iter(self.select([place])))
+
+    def __iter__(self) -> Iterator[Entry]:
+        fields = [field for field in self.columns if field in _BLANK]
+        rows = zip(self.column("line"), self.column("other"), self.rows(*fields), strict=True)
+        for line, event, values in rows:
+            if event is None:  # Made as a copy would be, for the values need no second check.
+                known = _BLANK.copy()
+                known.update(zip(fields, values, strict=True))
+                event = Match.__new__(Match)
+                event.__setstate__({"__dict__": known, "__pydantic_fields_set__": set(fields)})
+            yield Entry(line, event)

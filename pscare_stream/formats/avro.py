@@ -1,0 +1,28 @@
+"""Avro, as it is written after a Schema Registry frame."""
+
+import io
+import json
+from collections.abc import Callable
+from typing import Any
+
+import fastavro
+
+from pscare_stream.formats.records import plain
+from pscare_stream.formats.registry import Schema
+
+
+def avro_reader(schema: Schema) -> Callable[[bytes], Any]:
+    """Return a reader of the messages that were written with a schema."""
+    named: dict[str, Any] = {}
+    for text in schema.references.values():
+        fastavro.parse_schema(json.loads(text), named)
+    parsed = fastavro.parse_schema(json.loads(schema.text), named)
+
+    def read(payload: bytes) -> Any:
+        stream = io.BytesIO(payload)
+        value = fastavro.schemaless_reader(stream, parsed)
+        if stream.read(1):
+            raise ValueError("there are bytes left over")
+        return plain(value)
+
+    return read

@@ -1,0 +1,87 @@
+"""Ask a Confluent-compatible Schema Registry for a schema and all that it refers to."""
+
+import base64
+import json
+import ssl
+from collections.abc import Callable
+from dataclasses import dataclass
+from http.client import HTTPException
+from typing import Any
+from urllib.error import HTTPError
+from urllib.parse import quote
+from urllib.request import Request, urlopen
+
+from pscare_stream.errors import Cause, RejectedError, UnavailableError
+
+_TIMEOUT_SECONDS = 5
+_NO_SUCH_SCHEMA = (40401, 40402, 40403)
+
+
+@dataclass(frozen=True)
+class Schema:
+    """A schema's text, and those that it refers to by name, each after the ones that it needs."""
+
+    type: str
+    text: str
+    references: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Registry:
+    """Where the registry is. `login` gives `user:password` anew each time, so it may be rotated."""
+
+    url: str
+    login: Callable[[], str | None] = lambda: None
+    context: ssl.SSLContext | None = None
+
+    def schema(self, address: str) -> Schema:
+        """Fetch `ids/7` or `guids/...`. Only an answer that there is none refuses the message."""
+        answer = self._get(f"schemas/{address}")
+        kind = str(answer.get("schemaType") or "AVRO")
+        # Protobuf comes as source text, which only protoc can read, unless it is asked for so.
+        query = "?format=serialized" if kind == "PROTOBUF" else ""
+        if query:
+            answer = self._get(f"schemas/{address}{query}")
+        references: dict[str, str] = {}
+        self._follow(answer, query, references, set())
+        return Schema(kind, answer["schema"], references)
+
+    def _follow(self, answer: Any, query: str, found: dict[str, str], asked: set[str]) -> None:
+        for reference in answer.get("references") or []:
+            if (name := reference["name"]) not in asked:
+                asked.add(name)
+                subject, version = quote(reference["subject"], safe=""), int(reference["version"])
+                deleted = f"{query}&deleted=true" if query else "?deleted=true"
+                referred = self._get(f"subjects/{subject}/versions/{version}{deleted}")
+                self._follow(referred, query, found, asked)
+                found[name] = referred["schema"]
+
+    def _get(self, path: str) -> Any:
+        request = Request(f"{self.url.rstrip('/')}/{path}", headers={"Accept": "application/json"})
+        if login := self.login():
+            basic = base64.b64encode(login.encode()).decode()
+            request.add_unredirected_header("Authorization", f"Basic {basic}")
+        try:
+            with urlopen(request, timeout=_TIMEOUT_SECONDS, context=self.context) as response:
+                answer = json.load(response)
+        except HTTPError as error:
+            with error:
+                if _error_code(error) in _NO_SUCH_SCHEMA:
+                    raise RejectedError(Cause.BAD_SCHEMA, f"the registry has no {path}") from None
+            raise UnavailableError(f"the schema registry answers {error.code}") from None
+        except (OSError, HTTPException) as error:
+            reason = getattr(error, "reason", error)
+            raise UnavailableError(f"the schema registry cannot be reached: {reason}") from None
+        except ValueError:
+            answer = None
+        if not (isinstance(answer, dict) and isinstance(answer.get("schema"), str)):
+            raise UnavailableError("registry.url does not answer as a schema registry does")
+        return answer
+
+
+def _error_code(error: HTTPError) -> Any:
+    """A proxy or a wrong URL says 404 too, but without the registry's own code."""
+    try:
+        return json.load(error)["error_code"]
+    except (OSError, HTTPException, ValueError, LookupError, TypeError):
+        return None
