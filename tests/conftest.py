@@ -22,3 +22,12 @@ def real_data():
         pytest.skip("PSCARE_DATA does not name the folder of public result files")
     assert Path(name).is_dir(), f"PSCARE_DATA is {name}, which is not a folder"
     return Path(name).resolve()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Where Kafka is required, a test of it that is skipped, for whatever reason, has failed."""
+    report = yield
+    if report.skipped and item.get_closest_marker("kafka") and os.getenv("REQUIRE_KAFKA") == "1":
+        report.outcome, report.longrepr = "failed", f"REQUIRE_KAFKA is set: {report.longrepr}"
+    return report
