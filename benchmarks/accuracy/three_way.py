@@ -42,7 +42,7 @@ def _forecasts(matches: Sequence[Match], *, sports: bool) -> Floats:
     form, chances = Form(sports=sports), []
     for match in matches:
         a, b, time = match.item_a, match.item_b, match.time and match.time.timestamp()
-        chances.append(form.chances(a, b, match.home, time))
+        chances.append(form.chances(a, b, match.home, time, season=match.season))
         form.update(a, b, match.result, match.home, time, margin=margin(match), season=match.season)
     return np.array(chances)
 

@@ -24,6 +24,8 @@ _CLIP = 3.5
 """In standard deviations about the forecast."""
 _WARM_UP = 30
 """Wins with a score. The first third give their usual size alone."""
+_SETTLING, _MOST_SETTLING = 75, 600
+"""Matches with a score, for each squared logit in the mean lead, and in all."""
 _SPREAD_MEMORY, _SHAPE_MEMORY = 400, 3_000
 """In matches: for τ, and for the cap and the stretch."""
 _LEAST_SPREAD = 0.3
@@ -48,12 +50,13 @@ _SUSPECT_GROWTH, _SURE_GROWTH, _SURE_SHRINKAGE = 5.0, 12.0, 7.0
 # forecast f, which are of |u|, u² and u f. Its last row is for what the caps share.
 _VARIANCE, _STRETCH, _SIZE, _SQUARE, _PRODUCT = range(5)
 _SHARED = len(_CAPS)
-_MATCHES, _WINS, _USUAL, _GROWTH, _SHRINKAGE, _DECISIVE, _FORECAST_SQUARE, _LEVERAGE = range(8)
+_MATCHES, _WINS, _USUAL, _GROWTH, _SHRINKAGE = range(5)
+_DECISIVE, _FORECAST_SQUARE, _DOUBT, _LEVERAGE = range(5, 9)
 
 
 def new_scale() -> Floats:
     """Return what is known of a feed's margins before any match."""
-    return np.zeros((_SHARED + 1, 8))
+    return np.zeros((_SHARED + 1, 9))
 
 
 @borrowing
@@ -62,7 +65,7 @@ def read_margin(scale: Floats, margin: float, outcome: float, lead: float, doubt
     shown, shared = (math.nan, math.nan), scale[_SHARED]
     if math.isnan(margin) or np.sign(margin) != np.sign(outcome - 0.5):
         return shown
-    if shared[_WINS] >= _WARM_UP and shared[_GROWTH] < _SUSPECT_GROWTH:
+    if _is_settled(shared):
         cap = _best_cap(scale)
         if scale[cap, _SIZE] ** 2 < _ALIKE * scale[cap, _SQUARE] * shared[_DECISIVE]:
             surprise, noise = _surprise(scale, cap, margin, lead)
@@ -70,12 +73,20 @@ def read_margin(scale: Floats, margin: float, outcome: float, lead: float, doubt
                 shown = lead + noise * surprise, noise
     if shared[_WINS] >= _WARM_UP // 3:
         shared[_MATCHES] += 1
-        _learn_shape(scale, margin, lead)
+        _learn_shape(scale, margin, lead, doubt)
         _learn_noise(scale, margin, outcome, lead, doubt)
     if margin != 0 and _has_changed(shared, abs(margin)):
         for cell in np.ndindex(scale.shape):
             scale[cell] = 0.0
     return shown
+
+
+@inlined
+def _is_settled(shared: Floats) -> bool:
+    """Whether the scale can be relied on. The wider the league, the more an error in it matters."""
+    width = shared[_FORECAST_SQUARE] + shared[_DOUBT]
+    is_known = shared[_MATCHES] >= min(_SETTLING * width, _MOST_SETTLING)
+    return bool(is_known and shared[_WINS] >= _WARM_UP and shared[_GROWTH] < _SUSPECT_GROWTH)
 
 
 @inlined
@@ -105,12 +116,13 @@ def _best_cap(scale: Floats) -> int:
 
 
 @borrowing
-def _learn_shape(scale: Floats, margin: float, lead: float) -> None:
-    """Update the means by which a cap is chosen."""
+def _learn_shape(scale: Floats, margin: float, lead: float, doubt: float) -> None:
+    """Update the means by which a cap is chosen, and the league's width is known."""
     shared = scale[_SHARED]
     rate = 1 / min(shared[_MATCHES], _SHAPE_MEMORY)
     shared[_DECISIVE] += rate * ((margin != 0) - shared[_DECISIVE])
     shared[_FORECAST_SQUARE] += rate * (lead**2 - shared[_FORECAST_SQUARE])
+    shared[_DOUBT] += rate * (doubt - shared[_DOUBT])
     for cap in range(len(_CAPS)):
         capped = _capped(scale, cap, margin)
         scale[cap, _SIZE] += rate * (abs(capped) - scale[cap, _SIZE])

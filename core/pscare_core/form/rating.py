@@ -86,7 +86,7 @@ class Form:
             margin = season = None
         check_match(a, b, outcome, margin)
         sign, table, calendar = home_sign(home), self._table, self._calendar
-        before, carried, drift = self._clock(), None, 0.0
+        before, carried, drift = self._clock(calendar), None, 0.0
         if calendar.advance(None if time is None else float(time), season) and self._sports:
             means, errors = carried = self._rate(NEWCOMER, 1 + len(table.rows), before)
             means[NEWCOMER], errors[NEWCOMER] = filters.home_edge(self._bank)
@@ -103,31 +103,54 @@ class Form:
             float(outcome),
             math.nan if margin is None else float(margin),
             sign,
-            self._clock(),
+            self._clock(calendar),
             self._breaks,
         )
         shown = (None, 1.0) if math.isnan(lead) else (lead, min((NOISE / noise) ** 2, 1.0))
         return Reading(chance, *shown, calendar.time, carried is not None, carried, drift)
 
-    def probability(self, a: str, b: str, home: Home = None, time: float | None = None) -> float:
-        """Return the chance that `a` beats `b`, a draw counting half. Either may be a newcomer."""
-        rows = self._table.rows
-        now = self._clock() if time is None else time - self._calendar.error, self._breaks
+    def probability(
+        self,
+        a: str,
+        b: str,
+        home: Home = None,
+        time: float | None = None,
+        *,
+        season: str | None = None,
+    ) -> float:
+        """Return the chance that `a` beats `b`, a draw counting half. Either may be a newcomer.
+
+        With `sports`, it allows for a break if a match at this `time` and `season` would open one.
+        """
+        calendar, breaks = copy.copy(self._calendar), self._breaks
+        if self._sports:
+            breaks += calendar.advance(None if time is None else float(time), season)
+        elif time is not None:
+            calendar.time = float(time)
+        rows, now = self._table.rows, (self._clock(calendar), breaks)
         row_a, row_b = rows.get(a, NEWCOMER), rows.get(b, NEWCOMER)
         return filters.predict(self._bank, self._table.values, row_a, row_b, home_sign(home), now)
 
-    def chances(self, a: str, b: str, home: Home = None, time: float | None = None) -> Chances:
+    def chances(
+        self,
+        a: str,
+        b: str,
+        home: Home = None,
+        time: float | None = None,
+        *,
+        season: str | None = None,
+    ) -> Chances:
         """Split `probability` into a win for `a`, a draw, and a win for `b`."""
-        return three_ways(self._tally, self.probability(a, b, home, time))
+        return three_ways(self._tally, self.probability(a, b, home, time, season=season))
 
     def rating(self, item: str) -> tuple[float, float]:
         """Return the item's strength in logits and its standard error, or raise `KeyError`."""
-        means, errors = self._rate(self._table.rows[item], 1, self._clock())
+        means, errors = self._rate(self._table.rows[item], 1, self._clock(self._calendar))
         return means.item(), errors.item()
 
     def ratings(self) -> tuple[Floats, Floats]:
         """Return the strengths and the standard errors of all `items`."""
-        return self._rate(1, len(self._table.rows), self._clock())
+        return self._rate(1, len(self._table.rows), self._clock(self._calendar))
 
     @property
     def items(self) -> list[str]:
@@ -194,9 +217,8 @@ class Form:
         form._table = ItemTable.from_state(state)
         return form
 
-    def _clock(self) -> float:
+    def _clock(self, calendar: Calendar) -> float:
         """The time by which ratings age. Under `sports`, a late match does not turn it back."""
-        calendar = self._calendar
         time = calendar.latest if self._sports else calendar.time
         return math.nan if time is None else time - calendar.error
 

@@ -65,7 +65,7 @@ def test_a_new_way_of_scoring_is_learned_afresh(factor):
     matches[2_000:] = [altered(match, margin=factor * match[5]) for match in matches[2_000:]]
     leads, noise = shown(read(matches))
     assert np.isfinite(leads[2_000:2_030]).sum() <= (20 if factor < 1 else 5)
-    assert np.std(((leads - truth) / noise)[2_100:]) == pytest.approx(1, abs=0.15)
+    assert np.std(((leads - truth) / noise)[2_200:]) == pytest.approx(1, abs=0.15)
 
 
 @pytest.mark.parametrize("place", [0, 5, 20, 500])
@@ -139,6 +139,27 @@ def test_a_break_carries_the_ratings_from_just_before_it():
     assert (means[0], list(zip(means[1:], errors[1:], strict=True))) == (edge, ratings)
 
 
+def test_a_forecast_across_a_break_or_at_a_wild_date_is_the_one_that_the_match_gets():
+    form, matches = Form(sports=True), scored(count=700)[0]
+    matches[400] = altered(matches[400], time=180 * YEAR)
+    matches[600] = altered(matches[600], time=None)
+    for a, b, outcome, home, time, margin, season in matches:
+        beforehand = form.probability(a, b, home, time, season=season)
+        assert form.observe(a, b, outcome, home, time, margin, season).chance == pytest.approx(
+            beforehand, abs=1e-12
+        )
+
+
+def test_the_first_margins_of_a_wide_league_are_on_the_scale_of_later_ones():
+    ratios = []
+    for seed in range(6):
+        matches = scored(count=1_500, seed=seed, items=20, spread=2, season=2_000)[0]
+        scale = shown(read(matches))[0] / [match[5] for match in matches]
+        scale = scale[np.isfinite(scale)]
+        ratios.append(np.median(scale[:100]) / np.median(scale[-500:]))
+    assert np.mean(ratios) == pytest.approx(1, abs=0.08)
+
+
 def test_a_late_match_does_not_age_a_sports_rating_twice():
     matches = scored(count=200)[0]
     late = [altered(m, time=m[4] - 30 * DAY) if k == 150 else m for k, m in enumerate(matches)]
@@ -152,11 +173,11 @@ def test_false_shifts_stay_under_the_stated_rate(sport):
 
 def test_margins_find_a_shift_sooner():
     def delay(matches):
-        return next((position - 199 for position, _ in shifts(matches) if position >= 200), 100)
+        return next((position - 399 for position, _ in shifts(matches) if position >= 400), 100)
 
     feeds = []
-    for seed in range(60):
-        margins = points(np.repeat([-0.75, 0.75], [200, 100]), np.random.default_rng(seed))
+    for seed in range(100):
+        margins = points(np.repeat([-0.75, 0.75], [400, 100]), np.random.default_rng(seed))
         feeds.append([("x", "y", float(m > 0), None, None, m, None) for m in margins])
     bare = [[altered(match, margin=None) for match in feed] for feed in feeds]
     assert np.median([*map(delay, feeds)]) < 0.8 * np.median([*map(delay, bare)])
