@@ -30,8 +30,11 @@ def run_replay(
         compile_kernels()
     monitors = _monitors(blueprints, tell)
     alerts: dict[str, list[Alert]] = {stream: [] for stream in monitors}
-    rejected, amendments = Counter[str](), Counter[str]()
-    entries = [entry for entry in results.entries if entry.event.stream in monitors]
+    rejected, amendments, unfinished = Counter[str](), Counter[str](), 0
+    entries, streams = results.entries, set(results.entries.column("stream"))
+    if streams != monitors.keys():
+        chosen = [k for k, stream in enumerate(entries.column("stream")) if stream in monitors]
+        entries = entries.select(chosen)
     for line, event in with_progress(entries, tell, bar=not (publish and sys.stdout.isatty())):
         try:
             applied = monitors[event.stream].apply(event)
@@ -42,19 +45,22 @@ def run_replay(
             continue
         if applied.effect in ("duplicate", "correction", "void"):
             amendments[applied.effect] += 1
+        elif applied.effect == "unfinished":
+            unfinished += 1
         if applied.alerts:
             alerts[event.stream] += applied.alerts
             if publish:
                 publish(applied.alerts)
     if amendments:
         tell("by id: " + ", ".join(count(number, effect) for effect, number in amendments.items()))
+    if unfinished:
+        tell(f"passed over {count(unfinished, 'report')} of matches that had not finished")
     if rejected:
         tell(f"rejected {count(rejected.total(), 'event')} in all")
     # A row too broken to name its stream can only belong to a file's only one.
-    streams = {event.stream for _, event in results.entries}
     rejected.update(min(streams) if len(streams) == 1 else row.stream for row in results.bad_rows)
     return [
-        History(monitor.summary(rejected[stream]), monitor.ranking(), alerts[stream])
+        History(monitor.summary(rejected[stream]), monitor.ranking(), alerts[stream], monitor)
         for stream, monitor in monitors.items()
     ]
 

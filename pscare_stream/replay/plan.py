@@ -2,7 +2,6 @@
 
 import math
 import shlex
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from statistics import fmean
@@ -11,8 +10,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from pscare_stream.errors import UserError
-from pscare_stream.events import CovariateUpdate, Event, Match, Void
+from pscare_stream.events import CovariateUpdate, Void
 from pscare_stream.files.covariates import read_covariates, spelt_as
+from pscare_stream.files.entries import Entries
 from pscare_stream.files.results import Results
 from pscare_stream.monitor.blueprint import Blueprint, CovariateTable
 from pscare_stream.settings.load import Settings
@@ -26,7 +26,7 @@ def plan(
     results: Results, settings: Settings, flags: Mapping[str, Any], only: list[str], tell: Tell
 ) -> dict[str, Blueprint]:
     """`flags` are model settings that beat the others. A `horizon` may be `"auto"`."""
-    streams = _by_stream(results.events)
+    streams = results.entries.by_stream()
     if unknown := [name for name in only if name not in streams]:
         raise UserError(f"--only {unknown[0]}: the file's streams are {some(list(streams), 20)}")
     read_once = cache(lambda path: read_covariates(path, tell))
@@ -34,7 +34,7 @@ def plan(
     blueprints = {}
     for stream in [name for name in streams if name in only or not only]:
         events, given = streams[stream], settings.streams.get(stream, settings)
-        items = _items(events)
+        items = events.items()
         if len(items) > settings.limits.max_items_per_stream:
             raise UserError(
                 f"stream {stream} has {count(len(items), 'item')}, which is over the limit. "
@@ -58,38 +58,26 @@ def differences_in_service(results: Results, settings: Settings, tell: Tell) -> 
     """Name what `replay` takes from the file, and a service with these settings would lack."""
     read_once = cache(lambda path: read_covariates(path, tell))
     found: dict[str, None] = {}
-    for stream, events in _by_stream(results.events).items():
+    for stream, events in results.entries.by_stream().items():
         model = settings.streams.get(stream, settings).model
         for table, names in _mapped_numbers(results).items():
             for name in names - getattr(model, table).keys():
                 found[f"the service ignores {name} unless model.{table} declares it"] = None
         if model.covariates:
             exact = read_once(model.covariates)
-            if respelt := sorted(spelt_as(exact, _items(events)).rows.keys() - exact.rows.keys()):
+            if respelt := sorted(spelt_as(exact, events.items()).rows.keys() - exact.rows.keys()):
                 found[f"the service needs {model.covariates} to spell {some(respelt)} so"] = None
     return iter(found)
 
 
-def _by_stream(events: list[Event]) -> dict[str, list[Event]]:
-    streams = defaultdict(list)
-    for event in events:
-        streams[event.stream].append(event)
-    return streams
-
-
-def _items(events: list[Event]) -> list[str]:
-    matches = (event for event in events if isinstance(event, Match))
-    return list(dict.fromkeys(item for match in matches for item in (match.item_a, match.item_b)))
-
-
-def _length(events: list[Event]) -> int:
+def _length(events: Entries) -> int:
     """Count the matches that stand once duplicates, corrections and voids have been applied."""
     standing: set[str | int] = set()
-    for position, event in enumerate(events):
-        if isinstance(event, Match):
-            standing.add(event.id or position)
-        elif isinstance(event, Void):
-            standing.discard(event.id)
+    for position, (identity, other) in enumerate(events.rows("id", "other")):
+        if other is None:
+            standing.add(identity or position)
+        elif isinstance(other, Void):
+            standing.discard(identity)
     return len(standing)
 
 
@@ -99,9 +87,7 @@ def _mapped_numbers(results: Results) -> dict[str, set[str]]:
     return {"features": set(mapping.features), "item_covariates": covariates}
 
 
-def _declare_numbers(
-    fields: dict[str, Any], results: Results, events: list[Event], tell: Tell
-) -> None:
+def _declare_numbers(fields: dict[str, Any], results: Results, events: Entries, tell: Tell) -> None:
     """Measure the units of numbers that were asked for but that the settings do not declare."""
     for table, names in _mapped_numbers(results).items():
         for name in sorted(names - fields[table].keys()):
@@ -117,13 +103,12 @@ def _declare_numbers(
             tell(f"the events carry {name}, which is not used without {flag} {shlex.quote(name)}")
 
 
-def _numbers_sent(events: list[Event], table: str) -> Iterator[dict[str, float]]:
-    for event in events:
-        if isinstance(event, Match):
-            sides = [event.covariates_a, event.covariates_b]
-            yield from filter(None, [event.features] if table == "features" else sides)
-        elif isinstance(event, CovariateUpdate) and table != "features":
-            yield event.covariates
+def _numbers_sent(events: Entries, table: str) -> Iterator[dict[str, float]]:
+    if table == "features":
+        yield from filter(None, events.column("features"))
+        return
+    for *sides, other in events.rows("covariates_a", "covariates_b", "other"):
+        yield from [other.covariates] if isinstance(other, CovariateUpdate) else filter(None, sides)
 
 
 def _validated(fields: dict[str, Any]) -> ModelSettings:

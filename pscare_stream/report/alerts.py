@@ -47,8 +47,9 @@ def _change(change: ChangeMessage) -> list[str]:
         return [f"{head}: no new regime from {start} after all"]
     low, high = change.interval
     lines = [
-        f"{head}: new regime from {start}, "
+        f"{head}: new regime from {start}, {'at a break, ' * change.at_break}"
         f"95% within {low + 1:,} to {high + 1:,}, evidence {change.evidence:.1f}"
+        + ("" if change.size is None else f", size {change.size:.2f}")
     ]
     shifts = [f"{mover.item} {mover.change:+.2f}" for mover in change.movers[:_SHOWN]]
     shifts += [f"effect of {beta.name} {beta.change:+.2f}" for beta in change.beta_shifts]

@@ -1,7 +1,8 @@
 """What a replay found in one stream."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from pscare_stream.messages import (
     Alert,
@@ -11,6 +12,9 @@ from pscare_stream.messages import (
     Segment,
     SummaryMessage,
 )
+
+if TYPE_CHECKING:
+    from pscare_stream.monitor.monitor import Monitor
 
 _NEAR = 0.25  # Of the shorter regime beside a change point.
 
@@ -22,6 +26,8 @@ class History:
     summary: SummaryMessage
     ranking: RankingMessage
     alerts: list[Alert]
+    monitor: "Monitor | None" = None
+    """As the replay left it."""
 
     @property
     def shifts(self) -> list[ItemShiftMessage]:
@@ -33,19 +39,15 @@ class History:
 
         A change's last message may place it a little away from the last optimum.
         """
-        lives, found = self._lives(), {}
-        for before, after in pairwise(self.summary.segments):
-            start = after.start
-            slack = _NEAR * min(start - before.start, after.end - start)
-            near = [
-                life
-                for life in lives
-                if life[-1].interval[0] - slack <= start <= life[-1].interval[1] + slack
-            ]
-            if near:
-                found[start] = min(near, key=lambda life: abs(life[-1].index - start))
-                lives.remove(found[start])
-        return found
+        lives = {life[-1].change_id: life for life in self._lives()}
+        edges = [0, *self.summary.change_points, self.summary.events]
+        found = announced_at(edges, (life[-1] for life in lives.values()))
+        return {start: lives[change.change_id] for start, change in found.items()}
+
+    def changes_now(self) -> dict[str, ChangeMessage]:
+        """Each change that stands by its id, described by all the matches since."""
+        changes = self.monitor.changes_now() if self.monitor else []
+        return {one.change_id: one for one in [*(life[-1] for life in self._lives()), *changes]}
 
     def strays(self) -> list[ChangeMessage]:
         """The changes that have not been retracted, though the last optimum is without them."""
@@ -58,6 +60,22 @@ class History:
             if isinstance(alert, ChangeMessage):
                 lives.setdefault(alert.change_id, []).append(alert)
         return [life for life in lives.values() if life[-1].status != "retracted"]
+
+
+def announced_at(
+    edges: Sequence[int], changes: Iterable[ChangeMessage]
+) -> dict[int, ChangeMessage]:
+    """Pair the optimum's change points, which are `edges` less its ends, with announced changes."""
+    unpaired, found = list(changes), {}
+    for before, start, end in zip(edges, edges[1:], edges[2:], strict=False):
+        slack = _NEAR * min(start - before, end - start)
+        near = [
+            one for one in unpaired if one.interval[0] - slack <= start <= one.interval[1] + slack
+        ]
+        if near:
+            found[start] = min(near, key=lambda one: abs(one.index - start))
+            unpaired.remove(found[start])
+    return found
 
 
 def moves(before: Segment, after: Segment) -> list[tuple[str, float]]:

@@ -18,12 +18,16 @@ _RANKED = 10
 def describe_history(history: History) -> str:
     """Return text that is safe to print."""
     segments, announced = history.summary.segments, history.announcements()
-    lines = [describe(history.summary)]
+    lines, now = [describe(history.summary)], history.changes_now()
     for number, segment in enumerate(segments):
         lines += ["", f"Regime {number + 1}: {_span(segment)}"]
-        if number:
-            lines.append(f"  change   {_status(announced.get(segment.start))}")
-            lines.append(f"  movers   {_scores(moves(segments[number - 1], segment)[:_NAMED])}")
+        if life := announced.get(segment.start):
+            lines += _change(now[life[0].change_id], life[0].events)
+        elif number:
+            lines.append("  change   not confirmed")
+            # The newest regime's scores are still pulled towards zero, which would blame the best.
+            if segment is not segments[-1]:
+                lines.append(f"  movers   {_scores(moves(segments[number - 1], segment)[:_NAMED])}")
         leaders = [(line.item, line.score) for line in segment.items[:_NAMED]]
         lines.append(f"  leaders  {_scores(leaders)}")
         if segment.beta:
@@ -46,13 +50,14 @@ def _scores(scores: Iterable[tuple[str, float]]) -> str:
     return ", ".join(f"{name} {score:+.2f}" for name, score in scores) or "none"
 
 
-def _status(life: list[ChangeMessage] | None) -> str:
-    if not life:
-        return "not confirmed"
-    change = life[-1]
+def _change(change: ChangeMessage, confirmed_at: int) -> Iterator[str]:
     (low, high), (first, last) = change.interval, change.interval_times
-    within = f"{day(first)} to {day(last)}" if first and last else f"{low + 1:,} to {high + 1:,}"
-    return f"confirmed at match {life[0].events:,}; began {within} (95%)"
+    ends = (day(first), day(last)) if first and last else (f"{low + 1:,}", f"{high + 1:,}")
+    began = " to ".join(dict.fromkeys(ends))
+    where = ", at a break" if change.at_break else ""
+    yield f"  change   confirmed at match {confirmed_at:,}; began {began} (95%){where}"
+    movers = _scores((mover.item, mover.change) for mover in change.movers[:_NAMED])
+    yield f"  movers   {movers}" + (f"; a typical item {change.size:.2f}" if change.size else "")
 
 
 def _shifts(history: History) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Lay the streams out on one page, and save it."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from pscare_stream.errors import UserError
 from pscare_stream.events import DEFAULT_STREAM
 from pscare_stream.report.history import History
 from pscare_stream.report.plot import panels
-from pscare_stream.report.plot.scene import GREY, Scene, label
+from pscare_stream.report.plot.scene import COLOURS, GREY, Scene, label
 from pscare_stream.wording import count
 
 _MOST_STREAMS = 6
@@ -40,25 +40,35 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def save_plot(histories: list[History], path: Path, tell: Callable[[str], None]) -> None:
+def save_plot(
+    histories: list[History], path: Path, tell: Callable[[str], None], highlight: Sequence[str] = ()
+) -> None:
     """Draw the streams, or the longest few, in the format that the path's ending names."""
     played = [history for history in histories if history.summary.events]
     if not played:
         raise UserError("there is nothing to plot: no match stands")
     if len(played) > _MOST_STREAMS:
-        tell(f"drew the {_MOST_STREAMS} longest of {len(played):,} streams; choose with --only")
-        played = sorted(played, key=lambda history: -history.summary.events)[:_MOST_STREAMS]
+        which = f"{_MOST_STREAMS}" if highlight else f"the {_MOST_STREAMS} longest"
+        tell(f"drew {which} of {len(played):,} streams; choose with --only")
+        played = sorted(played, key=lambda history: _precedence(history, highlight))[:_MOST_STREAMS]
+    if len(highlight) > len(COLOURS):
+        tell(f"the plot has colours for the first {len(COLOURS)} highlighted items of a stream")
     fonts = ["DejaVu Sans", *sorted(set(_WIDE_FONTS) & set(get_font_names()))]
     with (
         matplotlib.rc_context(_STYLE | {"font.family": fonts}),
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.simplefilter("always")
-        _figure(list(map(Scene, played))).savefig(
+        _figure([Scene(history, highlight) for history in played]).savefig(
             path, dpi=150, bbox_inches="tight", pad_inches=0.2
         )
     if any("missing from font" in str(warning.message) for warning in caught):
         tell("some names have letters that no font here can draw; install Noto Sans CJK")
+
+
+def _precedence(history: History, highlight: Sequence[str]) -> tuple[bool, int]:
+    items = (line.item for segment in history.summary.segments for line in segment.items)
+    return set(highlight).isdisjoint(items), -history.summary.events
 
 
 def _figure(scenes: list[Scene]) -> Figure:
@@ -81,7 +91,8 @@ def _figure(scenes: list[Scene]) -> Figure:
         panels.draw_changes(scores, scene)
         panels.draw_scores(scores, scene)
         panels.name_items(scores, scene)
-        panels.name_leaders(scores, scene)
+        if not (scene.forms and scene.is_crowded):
+            panels.name_leaders(scores, scene)
         _mark_time(lowest, scene)
         _head(scores, scene)
     return figure
@@ -108,6 +119,9 @@ def _head(axes: Axes, scene: Scene) -> None:
     stream = "" if summary.stream == DEFAULT_STREAM else f"{label(summary.stream)}: "
     axes.set_title(stream + title, loc="left", size=13, weight="bold", pad=28)
     directions = {shift.direction for shift in scene.history.shifts}
+    drawn = len(scene.field())
+    whole = drawn + len(scene.colours) >= summary.item_count
+    others = "other items" if whole else f"{drawn} of the other items"
     line: dict[str, Any] = {"xdata": [], "ydata": [], "color": panels.INK, "lw": 0.7}
     key = [
         (Line2D(**line, ls="", marker="|", ms=10, label="change"), announced),
@@ -117,9 +131,10 @@ def _head(axes: Axes, scene: Scene) -> None:
             len(announced) < len(summary.change_points),
         ),
         (
-            Line2D([], [], color=GREY, lw=0.8, label="other items"),
+            Line2D([], [], color=GREY, lw=0.8, label=others),
             summary.item_count > len(scene.colours),
         ),
+        (Patch(color=panels.INK, alpha=0.15, lw=0, label="form, 95%"), scene.forms),
         (
             Line2D(**line, marker="^", markevery=1, label="surge, from onset to alert"),
             "up" in directions,

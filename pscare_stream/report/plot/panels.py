@@ -1,9 +1,11 @@
 """The two panels of a stream: scores by regime, and item shifts under them."""
 
 import math
+from bisect import bisect_left
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
@@ -21,29 +23,51 @@ _HALO = [withStroke(linewidth=2.5, foreground="white")]
 def draw_changes(axes: Axes, scene: Scene) -> None:
     """Mark each change of the optimum, with its interval if it has been confirmed."""
     announced = scene.history.announcements()
+    # Many bands would merge into a wash, so they become a strip along the foot.
+    band: dict[str, Any] = (
+        {"ymax": 6 / axes.bbox.height, "alpha": 0.6} if scene.is_crowded else {"alpha": 0.25}
+    )
+    faint = 0.15 if scene.is_crowded else 0.4
     for segment, edge in zip(scene.segments[1:], scene.edges[1:], strict=False):
         life = announced.get(segment.start)
-        axes.axvline(edge, color=INK, lw=0.7, alpha=0.4, ls="-" if life else (0, (3, 3)), zorder=1)
+        axes.axvline(
+            edge, color=INK, lw=0.7, alpha=faint, ls="-" if life else (0, (3, 3)), zorder=1
+        )
         if life:
             low, high = map(scene.place, life[-1].interval, life[-1].interval_times)
-            axes.axvspan(low, high, color=BAND, alpha=0.25, lw=0, zorder=0)
+            axes.axvspan(low, high, color=BAND, lw=0, zorder=0, **band)
 
 
 def draw_scores(axes: Axes, scene: Scene) -> None:
     """Draw the featured items in colour, over the field. A big field is not joined up."""
-    field = {item: None for scores in scene.scores for item in scores if item not in scene.colours}
+    field = scene.field()
     alpha = min(0.5, 3.5 / math.sqrt(len(field) + 1))
     _lines(axes, [line for item in field for line in scene.levels(item)], GREY, 0.8, alpha)
-    if len(field) <= _MOST_JOINED:
+    if len(field) <= _MOST_JOINED and not scene.is_crowded:
         _lines(axes, [line for item in field for line in scene.links(item)], GREY, 0.5, alpha / 2)
     for item, colour in reversed(scene.colours.items()):
+        _draw_form(axes, scene, item)
         _lines(axes, scene.links(item), colour, 1.2, 0.75)
         _lines(axes, scene.levels(item), colour, 2.3, 1)
     everything = [score for scores in scene.scores for score in scores.values()]
+    everything += [point.form for points in scene.forms.values() for point in points]
     margin = max(max(everything) - min(everything), 0.2) * 0.05
     axes.set_xlim(scene.edges[0], scene.edges[-1])
     axes.set_ylim(min(everything) - margin, max(everything) + 2 * margin)
     axes.set_ylabel("score (logits)")
+
+
+def _draw_form(axes: Axes, scene: Scene, item: str) -> None:
+    """Leave a gap over the regimes in which the item did not play."""
+    starts, points = [segment.start for segment in scene.segments], scene.forms.get(item, [])
+    if not points:
+        return
+    played = [item in scene.scores[bisect_left(starts, point.events) - 1] for point in points]
+    places = [scene.place(point.events, point.time) for point in points]
+    form = np.where(played, [point.form for point in points], np.nan)
+    reach, colour = 1.96 * np.array([point.std_error for point in points]), scene.colours[item]
+    axes.fill_between(places, form - reach, form + reach, color=colour, alpha=0.1, lw=0)
+    axes.plot(places, form, color=colour, lw=0.7, alpha=0.6)
 
 
 def _lines(axes: Axes, lines: list[Line], colour: str, width: float, alpha: float) -> None:

@@ -20,30 +20,51 @@ COLOURS = (
 )
 GREY = "#8b95a1"
 _LONGEST_NAME = 24
+_FEW_REGIMES = 12
+_MOST_FORMS = 2
+_MOST_IN_FIELD = 400
 
 
 class Scene:
     """Places are dates if the regimes have dates in order, and otherwise numbers of matches."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: History, highlight: Sequence[str] = ()) -> None:
         self.history = history
         self.segments = segments = history.summary.segments
         times = [*(segment.start_time for segment in segments), segments[-1].end_time]
         dates = [time for time in times if time]
         self.is_dated = dates == times and all(one < other for one, other in pairwise(dates))
+        self.is_crowded = len(segments) > _FEW_REGIMES
         indices = [*(segment.start for segment in segments), segments[-1].end]
         self.edges = [self.place(index, time) for index, time in zip(indices, times, strict=True)]
         self.scores = [{line.item: line.score for line in segment.items} for segment in segments]
         widths = np.diff(self.edges)
         self._ramps = [min(0.02 * widths.sum(), 0.25 * min(pair)) for pair in pairwise(widths)]
-        self.colours = dict(zip(self._featured(), COLOURS, strict=False))
+        chosen = [item for item in highlight if any(item in scores for scores in self.scores)]
+        self.colours = dict(zip(chosen or self._featured(), COLOURS, strict=False))
         """The items that are drawn in colour and named."""
+        monitor, few = history.monitor, len(chosen) <= _MOST_FORMS
+        self.forms = {item: monitor.item_history(item).form for item in chosen if monitor and few}
+        """Of the highlighted items, if they are few enough to tell their bands apart."""
 
     def place(self, index: int, time: datetime | None) -> float:
         """Return a point on the horizontal axis, or NaN for a match without the date it needs."""
         if not self.is_dated:
             return index
         return float(date2num(time)) if time else float("nan")  # type: ignore[no-untyped-call]
+
+    def field(self) -> list[str]:
+        """Return the other items, or of thousands an even spread from best to worst."""
+        others = list(
+            {
+                item: None
+                for scores in reversed(self.scores)
+                for item in scores
+                if item not in self.colours
+            }
+        )
+        picks = np.linspace(0, len(others) - 1, min(len(others), _MOST_IN_FIELD))
+        return [others[round(pick)] for pick in picks]
 
     def levels(self, item: str) -> list[Line]:
         """Return a level line for each regime in which the item played."""
