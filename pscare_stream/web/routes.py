@@ -1,18 +1,30 @@
 """The routes, all read-only: a path and a query in, a response out."""
 
+from collections.abc import Callable
 from functools import partial
 from http import HTTPStatus
 from importlib.resources import files
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from pscare_stream.events import DEFAULT_STREAM, Name, Time
 from pscare_stream.web.board import Board, BusyError, UnknownStreamError
 from pscare_stream.web.health import Health
 from pscare_stream.web.metrics import Metrics
 from pscare_stream.web.responses import Query, Response, Router, exposition, failure, verdict
-from pscare_stream.web.views import Forecast, Overview, StreamRow
+from pscare_stream.web.views import (
+    AlertPage,
+    ChangeList,
+    Forecast,
+    ItemList,
+    ItemView,
+    Overview,
+    StreamRow,
+)
+
+if TYPE_CHECKING:
+    from pscare_stream.monitor.monitor import Monitor
 
 _STATIC = files(__package__) / "static"
 _STATIC_TYPES = {
@@ -27,6 +39,21 @@ class _StreamQuery(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     stream: Name = DEFAULT_STREAM
+
+
+class _ViewQuery(_StreamQuery):
+    top: int | None = Field(None, ge=1)
+
+
+class _ItemQuery(_StreamQuery):
+    item: Name
+
+
+class _AlertsQuery(_StreamQuery):
+    before: int | None = Field(None, ge=1)
+    limit: int = Field(50, ge=1, le=500)
+    kind: Literal["change", "item_shift"] | None = None
+    item: Name | None = None
 
 
 class _MatchQuery(_StreamQuery):
@@ -50,6 +77,10 @@ class Routes(Router):
                 "/readyz": lambda _: verdict(health.why_not_ready()),
                 "/api/streams": self._overview,
                 "/api/view": self._view,
+                "/api/changes": self._changes,
+                "/api/alerts": self._alerts,
+                "/api/items": self._items,
+                "/api/item": self._item,
                 "/api/probability": self._probability,
             }
         )
@@ -75,24 +106,54 @@ class Routes(Router):
         return _json(Overview(not_ready=self._health.why_not_ready(), streams=rows))
 
     def _view(self, query: Query) -> Response:
-        return _json(self._board.view(_StreamQuery.model_validate(query).stream))
+        asked = _ViewQuery.model_validate(query)
+        view = self._board.view(asked.stream)
+        if asked.top:
+            view = view.model_copy(update={"ranking": view.ranking.top(asked.top)})
+        return _json(view)
+
+    def _changes(self, query: Query) -> Response:
+        stream = _StreamQuery.model_validate(query).stream
+        return self._answer(stream, lambda monitor: ChangeList(changes=monitor.changes_now()))
+
+    def _alerts(self, query: Query) -> Response:
+        asked = _AlertsQuery.model_validate(query)
+
+        def page(monitor: "Monitor") -> AlertPage:
+            found = monitor.alerts(asked.before, asked.limit + 1, kind=asked.kind, item=asked.item)
+            shown = found[: asked.limit]
+            return AlertPage(alerts=shown, older=shown[-1].number if found != shown else None)
+
+        return self._answer(asked.stream, page)
+
+    def _items(self, query: Query) -> Response:
+        stream = _StreamQuery.model_validate(query).stream
+        return self._answer(stream, lambda monitor: ItemList(items=monitor.items()))
+
+    def _item(self, query: Query) -> Response:
+        asked = _ItemQuery.model_validate(query)
+        return self._answer(asked.stream, lambda monitor: ItemView.of(monitor, [asked.item])[0])
 
     def _probability(self, query: Query) -> Response:
         match = _MatchQuery.model_validate(query)
         if match.item_a == match.item_b:
             return failure(HTTPStatus.BAD_REQUEST, f"{match.item_a!r} cannot play itself")
+        fixture = match.item_a, match.item_b, match.home, match.time
+        return self._answer(
+            match.stream,
+            lambda monitor: Forecast(
+                **match.model_dump(exclude={"time"}),
+                **monitor.chances(*fixture)._asdict(),
+                events=monitor.status().events,
+                probability=monitor.probability(*fixture),
+            ),
+        )
+
+    def _answer(self, stream: str, question: Callable[["Monitor"], BaseModel]) -> Response:
         try:
-            probability, events = self._board.ask(
-                match.stream,
-                lambda monitor: (
-                    monitor.probability(match.item_a, match.item_b, match.home, match.time),
-                    monitor.status().events,
-                ),
-            )
+            return _json(self._board.ask(stream, question))
         except KeyError as error:
             return failure(HTTPStatus.NOT_FOUND, f"{error.args[0]!r} has not played in this stream")
-        asked = match.model_dump(exclude={"time"})
-        return _json(Forecast(**asked, events=events, probability=probability))
 
 
 def _json(body: BaseModel) -> Response:

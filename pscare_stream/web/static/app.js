@@ -1,13 +1,14 @@
-// Polls the worker and keeps the page in step with it.
+// Polls the worker and keeps the page in step with it. A saved page is only read.
 
-import { alertList, describe, nextChange } from "./alerts.js";
+import { address, href } from "./address.js";
+import { describe } from "./alerts.js";
 import { Refusal, get } from "./api.js";
-import { byId, name, show } from "./dom.js";
-import { moment } from "./format.js";
-import { offerItems, updateForecast } from "./matchup.js";
-import { MOST_ROWS, ranking } from "./ranking.js";
-import { figures, streamList } from "./streams.js";
-import { changeDetail, timeline } from "./timeline.js";
+import { byId, element, name, show } from "./dom.js";
+import { drawItem, resetItem } from "./item.js";
+import { drawLeague, resetLeague, rowsWanted } from "./league.js";
+import { sceneOf } from "./scene.js";
+import { STORED } from "./stored.js";
+import { streamList } from "./streams.js";
 
 const INTERVAL_MS = 1000;
 const FEW_STREAMS = 8;
@@ -19,8 +20,7 @@ const state = {
   trouble: null,
   connected: true,
   paused: false,
-  chosenChange: null,
-  showAll: false,
+  widening: false,
 };
 let latestRefresh = 0;
 
@@ -29,10 +29,9 @@ async function refresh() {
   const news = await fetchNews();
   if (turn !== latestRefresh) return;
   if (news.stream !== undefined && news.stream !== state.stream) forgetStream();
-  if (news.view && state.view) announce(state.view.alerts.at(-1), news.view.alerts.at(-1));
+  if (news.view && state.view && news.view.last_alert > state.view.last_alert) announce(news.view);
   Object.assign(state, news);
   draw();
-  if (news.view) await updateForecast();
 }
 
 /** Return what has changed in `state`. The last good view stays while the worker is busy or away. */
@@ -41,7 +40,7 @@ async function fetchNews() {
   try {
     news.overview = await get("streams");
     news.stream = chooseStream(news.overview.streams);
-    if (news.stream !== null) news.view = await get("view", { stream: news.stream });
+    if (news.stream !== null) news.view = await get("view", { stream: news.stream, top: rowsWanted() });
   } catch (error) {
     if (!(error instanceof Refusal)) return { connected: false };
     news.trouble = error;
@@ -52,20 +51,17 @@ async function fetchNews() {
 
 function chooseStream(streams) {
   const names = streams.map((row) => row.stream);
-  const linked = new URLSearchParams(location.hash.slice(1)).get("stream");
-  return linked || (names.includes(state.stream) ? state.stream : names[0] ?? null);
+  return address().stream || (names.includes(state.stream) ? state.stream : names[0] ?? null);
 }
 
 function forgetStream() {
-  Object.assign(state, { view: null, chosenChange: null, showAll: false });
-  byId("item-filter").value = "";
-  show(byId("forecast"));
+  state.view = null;
+  resetLeague();
+  resetItem();
 }
 
-function announce(before, latest) {
-  if (latest && JSON.stringify(latest) !== JSON.stringify(before)) {
-    show(byId("announcement"), describe(latest).headline);
-  }
+function announce(view) {
+  show(byId("announcement"), element("p", {}, describe(sceneOf(view), view.alerts.at(-1)).headline).textContent);
 }
 
 function draw() {
@@ -79,14 +75,16 @@ function draw() {
   show(byId("streams"), streamList(overview.streams, filter.value, stream));
   byId("notice").hidden = Boolean(view);
   byId("stream").hidden = byId("view-link").hidden = !view;
-  document.title = view ? `${stream} · pscare-stream` : "pscare-stream";
-  if (view) drawStream(stream, view);
+  document.title = "pscare-stream";
+  if (view) drawStream(sceneOf(view));
   else show(byId("notice"), whyEmpty());
 }
 
 function connection() {
+  if (STORED) return ["idle", "Saved report"];
   if (state.paused) return ["idle", "Paused"];
   if (!state.connected) return ["bad", "Connection lost, retrying"];
+  if (state.trouble?.status === 401) return ["bad", "The token was refused: reload to give it again"];
   if (state.overview.not_ready.length) return ["wary", `Not ready: ${state.overview.not_ready.join("; ")}`];
   if (state.trouble?.status >= 500 || state.view?.stale) return ["wary", "Catching up"];
   return ["good", "Live"];
@@ -96,52 +94,67 @@ function whyEmpty() {
   if (!state.connected) return "The worker does not answer.";
   if (state.stream === null) return "No streams yet. Each appears here with its first event.";
   if (state.trouble?.status !== 404) return `Nothing to show: ${state.trouble?.message}.`;
+  if (STORED) return ["This report has no stream ", name(state.stream), "."];
   return ["This worker has no stream ", name(state.stream), ". Another worker may have its partition."];
 }
 
-function drawStream(stream, view) {
-  const { status, changes } = view;
-  const chosen = changes.find((change) => change.change_id === state.chosenChange) ?? changes.at(-1);
-  show(byId("name"), name(stream));
-  show(byId("as-of"), status.last_event_time && `Latest match: ${moment(status.last_event_time)}`);
-  byId("thinned").hidden = status.exact;
-  show(byId("figures"), figures(status));
-  show(byId("timeline"), timeline(view, chosen));
-  show(byId("change"), changeDetail(chosen));
-  const filter = byId("item-filter");
-  filter.hidden = view.ranking.items.length <= MOST_ROWS && !filter.value;
-  show(byId("ranking"), ranking(view.ranking, filter.value, state.showAll));
-  show(byId("next"), nextChange(view.next_change));
-  show(byId("alerts"), alertList(view.alerts));
-  offerItems(stream, view.ranking);
+function drawStream(scene) {
+  const { stream, title, view } = scene;
+  const { item, versus } = address();
+  document.title = [item, title, "pscare-stream"].filter(Boolean).join(" · ");
+  byId("thinned").hidden = view.status.exact;
+  byId("league").hidden = Boolean(item);
+  byId("item").hidden = byId("back").hidden = !item;
+  byId("back").href = href({ stream });
+  show(byId("back"), "← ", name(title));
   byId("view-link").href = `api/view?${new URLSearchParams({ stream })}`;
+  if (item) drawItem(scene, item, versus === item ? undefined : versus);
+  else drawLeague(scene);
 }
 
-function onClick({ target }) {
-  const button = target.closest("button");
-  if (!button) return;
-  if (button.id === "pause") {
-    state.paused = !state.paused;
-    latestRefresh++;
-  }
-  if ("change" in button.dataset) state.chosenChange = button.dataset.change;
-  if ("showAll" in button.dataset) state.showAll = !state.showAll;
+function onAddress({ oldURL }) {
+  const before = new URLSearchParams(new URL(oldURL).hash.slice(1));
+  const { stream = state.stream, item } = address();
+  if (before.get("item") !== (item ?? null)) scrollTo(0, 0);
+  if (stream === state.stream) draw();
+  else refresh();
+}
+
+/** Draw again, and fetch more of a long ranking at once if that is what was asked for. */
+function onRedraw() {
   draw();
+  const { items = [], omitted } = state.view?.ranking ?? {};
+  if (omitted && (rowsWanted() ?? Infinity) > items.length && !state.widening) {
+    state.widening = true;
+    refresh().finally(() => { state.widening = false; });
+  }
 }
 
 async function poll() {
   const start = performance.now();
   try {
-    if (!state.paused && !document.hidden) await refresh();
+    if (!state.paused && !state.widening && !document.hidden) await refresh();
   } finally {
     // A slow answer means a busy worker, so ask it less often.
     setTimeout(poll, Math.min(5 * INTERVAL_MS, Math.max(INTERVAL_MS, 3 * (performance.now() - start))));
   }
 }
 
-document.addEventListener("click", onClick);
+byId("pause").addEventListener("click", () => {
+  state.paused = !state.paused;
+  latestRefresh++;
+  draw();
+});
 byId("stream-filter").addEventListener("input", draw);
-byId("item-filter").addEventListener("input", draw);
-byId("matchup").addEventListener("change", updateForecast);
-window.addEventListener("hashchange", refresh);
-poll();
+window.addEventListener("hashchange", onAddress);
+window.addEventListener("redraw", onRedraw);
+window.addEventListener("resize", draw);
+
+if (STORED) {
+  byId("pause").hidden = byId("routes").hidden = true;
+  byId("nav").hidden = STORED.streams.length < 2;
+  if (!location.hash && STORED.opening.item) location.replace(href(STORED.opening));
+  refresh();
+} else {
+  poll();
+}

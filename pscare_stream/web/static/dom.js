@@ -1,11 +1,18 @@
 // The only way anything reaches the page. Strings become text nodes, never markup.
 
+const SVG_TAGS = ["svg", "path"];
+
 export const byId = (id) => document.getElementById(id);
+
+/** Have the whole page drawn again from its state. */
+export const redraw = () => window.dispatchEvent(new Event("redraw"));
 
 /** Build an element from "tag.class.class". Attributes and children that are null or false are left out. */
 export function element(selector, attributes = {}, ...children) {
   const [tag, ...classes] = selector.split(".");
-  const node = document.createElement(tag);
+  const node = SVG_TAGS.includes(tag)
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
   node.classList.add(...classes);
   for (const [name, value] of Object.entries(attributes)) {
     if (isPresent(value)) setAttribute(node, name, value);
@@ -33,6 +40,21 @@ export function scale(low, high) {
 /** A mark of a chart at one place, or from one place to another. */
 export function mark(classes, from, to = from, title = null) {
   return element(`i.${classes}`, { style: `--from: ${from}; --to: ${to}`, title });
+}
+
+/** The labels under a chart, from `{ index, label }`. Those near an end keep inside it. */
+export function axis(ticks, at) {
+  return element("div.axis", { "aria-hidden": "true" }, ticks.map(({ index, label }) => {
+    const place = parseFloat(at(index));
+    const side = place < 4 ? ".first" : place > 96 ? ".last" : "";
+    return element(`span.tick${side}`, { style: `--from: ${at(index)}` }, name(label));
+  }));
+}
+
+/** A headline number, for a list of them. */
+export function figure(term, value, remark) {
+  return element("div", {},
+    element("dt", {}, term), element("dd", {}, value, remark ? [" ", element("small", {}, remark)] : null));
 }
 
 function isPresent(value) {

@@ -26,10 +26,13 @@ export function moment(time) {
   return clock === "00:00" ? day(time) : `${day(time)}, ${clock} UTC`;
 }
 
-/** Where something began that has `index` matches before it. */
-export function position(index, time) {
-  const match = `match ${count(index + 1)}`;
-  return time ? `${match} (${day(time)})` : match;
+export const percent = (share) => `${Math.round(100 * share)}%`;
+
+/** Whether a name holds what was typed, whatever the case and the accents. */
+export function finder(typed) {
+  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const wanted = plain(typed.trim());
+  return (text) => !wanted || plain(text).includes(wanted);
 }
 
 /** Multiples of a round step from `low` to `high`: no more than `most` steps. */

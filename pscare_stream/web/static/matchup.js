@@ -1,49 +1,43 @@
-// The probability that one chosen item beats another.
+// How a match between two chosen items may end.
 
-import { Refusal, get } from "./api.js";
-import { byId, element, mark, name, show } from "./dom.js";
+import { byId, element, mark, name, redraw, show } from "./dom.js";
+import { percent } from "./format.js";
+import { Picker } from "./picker.js";
 
-const choices = [byId("item-a"), byId("item-b")];
-let offered = { stream: null, names: "" };
-let latestQuestion = 0;
+let chosen = [];
+const pickers = ["item-a", "item-b"].map((id, side) => new Picker(id, null, (item) => {
+  chosen[side] = item;
+  redraw();
+}));
 
-/** Offer the ranking's items, keeping those already chosen. At first they are the top two. */
-export function offerItems(stream, ranking) {
-  const ranked = ranking.items.map((row) => row.item);
-  byId("matchup").hidden = ranked.length < 2;
-  const chosen = choices.map((choice, k) => (stream === offered.stream && choice.value) || ranked[k]);
-  const names = ranked.length < 2 ? [] : [...new Set([...ranked, ...chosen])].sort((a, b) => a.localeCompare(b));
-  if (stream === offered.stream && JSON.stringify(names) === offered.names) return;
-  offered = { stream, names: JSON.stringify(names) };
-  choices.forEach((choice, k) => {
-    choice.replaceChildren(...names.map((item) => new Option(item, item)));
-    choice.value = chosen[k];
-  });
+export function resetMatchup() {
+  chosen = [];
 }
 
-export async function updateForecast() {
-  const [a, b] = choices.map((choice) => choice.value);
-  if (!a || !b) return;
-  const question = ++latestQuestion;
-  const content = a === b ? element("p.note", {}, "Choose two different items.") : await ask(a, b);
-  if (question === latestQuestion) show(byId("forecast"), content);
+/** At first the two are the ranking's leaders. */
+export function drawMatchup(scene) {
+  const leaders = scene.view.ranking.items.slice(0, 2).map((row) => row.item);
+  byId("matchup").hidden = leaders.length < 2;
+  if (leaders.length < 2) return;
+  chosen = leaders.map((leader, side) => chosen[side] ?? leader);
+  pickers.forEach((picker, side) => picker.offer(scene.names, chosen[side]));
+  show(byId("forecast"), forecast(scene, ...chosen, byId("home").value));
 }
 
-async function ask(a, b) {
-  const home = byId("home").value;
-  try {
-    return odds(await get("probability", { stream: offered.stream, item_a: a, item_b: b, ...(home && { home }) }));
-  } catch (error) {
-    return element("p.note", {}, `No forecast: ${error instanceof Refusal ? error.message : "no connection"}.`);
-  }
+export function forecast(scene, a, b, home) {
+  if (a === b) return element("p.note", {}, "Choose two different items.");
+  const { body, error } = scene.ask("probability", { item_a: a, item_b: b, home });
+  return body ? odds(body) : element("p.note", {}, error ? `No forecast: ${error.message}.` : "Loading…");
 }
 
-function odds({ item_a: a, item_b: b, probability }) {
-  const percent = Math.round(100 * probability);
-  const side = (item, share) => element("p", {}, element("b", {}, `${share}%`), " ", name(item));
+function odds({ item_a: a, item_b: b, win_a: winA, draw, win_b: winB }) {
+  const side = (selector, share, label) => element(selector, {}, element("b", {}, percent(share)), " ", label);
   return [
-    element("div.sides", {}, side(a, percent), side(b, 100 - percent)),
-    element("div.meter.odds", { "aria-hidden": "true" }, mark("fill", "0%", `${percent}%`), mark("notch", "50%")),
-    element("p.note", {}, "From current form. A draw counts as half a win."),
+    element("div.sides", {}, side("p", winA, name(a)), draw > 0 && side("p.drawn", draw, "Draw"), side("p", winB, name(b))),
+    element("div.meter.odds", { "aria-hidden": "true" },
+      mark("fill.first-item", "0%", percent(winA)), mark("fill.second-item", percent(1 - winB), "100%")),
+    element("p.note", {}, "From current form."),
   ];
 }
+
+byId("home").addEventListener("change", redraw);

@@ -1,33 +1,57 @@
 // The current regime's ranking, with each score's interval and the item's form on one axis.
 
+import { itemLink } from "./address.js";
 import { element, mark, name, scale } from "./dom.js";
-import { Z95, count, margin, plural, position, signed, ticks } from "./format.js";
+import { Z95, count, finder, margin, plural, signed, ticks } from "./format.js";
 
-export const MOST_ROWS = 40;
+export const FEW_ROWS = 40;
+export const MORE_ROWS = 200;
+const MOST_ABSENT = 30;
 
-export function ranking(message, filter, showAll) {
+/** Show the first `most` of the items whose names hold `filter`. */
+export function ranking({ stream, view: { ranking: message }, regime, calendar, names }, filter, most) {
   if (message.items.length === 0) return element("p.quiet", {}, "No match has been played yet.");
-  const found = message.items.filter((row) => row.item.toLowerCase().includes(filter.toLowerCase()));
-  const rows = showAll ? found : found.slice(0, MOST_ROWS);
-  const axis = axisFor(message.items);
+  const wanted = finder(filter);
+  const found = message.items.filter((row) => wanted(row.item));
+  const total = found.length + (filter ? 0 : message.omitted);
+  const rows = found.slice(0, most);
+  const axis = axisFor([message.items[0], ...rows]);
   return [
-    element("table.ranking", { "aria-labelledby": "ranking-title" },
+    rows.length > 0 && element("table.ranking", { "aria-labelledby": "ranking-title" },
       element("thead", {}, heading(axis)),
-      element("tbody", {}, rows.map((row) => line(row, axis)))),
-    found.length === 0 && element("p.quiet", {}, "No item in this regime has such a name."),
-    found.length > MOST_ROWS && element("button.more", { type: "button", "data-show-all": "" },
-      showAll ? `Show the first ${MOST_ROWS}` : `Show all ${plural(found.length, "item")}`),
+      element("tbody", {}, rows.map((row) => line(stream, row, axis)))),
+    rows.length === 0 && element("p.quiet", {}, message.omitted ? "Searching…" : "No item in this regime has such a name."),
+    total > FEW_ROWS && moreButton(total, most),
     effects(message),
     element("p.note", {},
-      `Scores cover the optimum's latest regime, since ${position(message.regime_start, message.regime_start_time)}. `,
+      "Scores cover the matches since ", calendar.when(regime.index, regime.time),
+      regime.confirmed ? ". " : ", where a change is suspected but not confirmed. ",
       "Form follows recent results. Both are in logits: a lead of 1 wins 73% of the time."),
+    message.omitted === 0 && absent(stream, message.items, names.filter(wanted)),
   ];
 }
 
-function axisFor(items) {
-  const reach = Math.max(1, ...items.flatMap(
-    (row) => [Math.abs(row.score) + Z95 * row.std_error, Math.abs(row.form ?? 0)]));
-  return { at: scale(-reach, reach), ticks: ticks(-0.95 * reach, 0.95 * reach, 5) };
+function moreButton(total, most) {
+  const button = (rows, label) => element("button.more", { type: "button", "data-rows": rows }, label);
+  if (most >= total) return button(FEW_ROWS, `Show the first ${FEW_ROWS}`);
+  const left = total - most;
+  return button(most + MORE_ROWS,
+    left > MORE_ROWS ? `Show ${MORE_ROWS} more, of ${count(total)}` : `Show all ${plural(total, "item")}`);
+}
+
+/** Relegated clubs and retired players still have a past to look at. */
+function absent(stream, rows, names) {
+  const ranked = new Set(rows.map((row) => row.item));
+  const others = names.filter((item) => !ranked.has(item));
+  const links = others.slice(0, MOST_ABSENT).sort().map((item, k) => [k > 0 && ", ", itemLink(stream, item)]);
+  return others.length > 0 && element("p.note.absent", {}, "Played only in earlier regimes: ", links,
+    others.length > MOST_ABSENT ? ` and ${count(others.length - MOST_ABSENT)} more.` : ".");
+}
+
+function axisFor(rows) {
+  const reach = rows.reduce(
+    (most, row) => Math.max(most, Math.abs(row.score) + Z95 * row.std_error, Math.abs(row.form ?? 0)), 1);
+  return { at: scale(-1.04 * reach, 1.04 * reach), ticks: ticks(-0.95 * reach, 0.95 * reach, 5) };
 }
 
 function heading({ at, ticks: values }) {
@@ -43,12 +67,12 @@ function heading({ at, ticks: values }) {
     column("number.games", "Games"));
 }
 
-function line(row, { at, ticks: values }) {
+function line(stream, row, { at, ticks: values }) {
   const spread = Z95 * row.std_error;
   const hasForm = row.form !== null;
   return element("tr", {},
     element("td.rank", {}, count(row.rank)),
-    element("th.item", { scope: "row", title: row.item }, name(row.item)),
+    element("th.item", { scope: "row", title: row.item }, itemLink(stream, row.item)),
     element("td.chart", { "aria-hidden": "true" }, element("div.plot", {},
       values.map((value) => mark(value ? "rule" : "rule.zero", at(value))),
       mark("interval", at(row.score - spread), at(row.score + spread)),

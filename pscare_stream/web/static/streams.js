@@ -1,15 +1,17 @@
 // The list of this worker's streams, and one stream's headline figures.
 
-import { element, name } from "./dom.js";
-import { count, matches, plural } from "./format.js";
+import { href } from "./address.js";
+import { element, figure, name } from "./dom.js";
+import { count, day, finder, matches, plural } from "./format.js";
 
 const MOST_STREAMS = 100;
 
 export function streamList(streams, filter, current) {
-  const found = streams.filter((row) => row.stream.toLowerCase().includes(filter.toLowerCase()));
+  const wanted = finder(filter);
+  const found = streams.filter((row) => wanted(row.stream));
   const links = found.slice(0, MOST_STREAMS).map((row) => element("li", {},
     element("a", {
-      href: `#${new URLSearchParams({ stream: row.stream })}`,
+      href: href({ stream: row.stream }),
       title: row.stream,
       "aria-current": row.stream === current && "page",
     }, name(row.stream), element("small", {}, `${matches(row.events)} · ${plural(row.changes, "change")}`))));
@@ -21,13 +23,14 @@ export function streamList(streams, filter, current) {
   ];
 }
 
-export function figures(status) {
-  const figure = (term, value, remark) => element("div", {},
-    element("dt", {}, term), element("dd", {}, value, remark && [" ", element("small", {}, remark)]));
+export function figures({ view: { status }, regime }) {
+  const length = status.events - regime.index;
   return [
     figure("Matches", count(status.events), plural(status.items, "item")),
     figure("Changes", count(status.changes)),
-    figure("Current regime", count(status.regime_length), status.regime_length === 1 ? "match" : "matches"),
+    regime.time
+      ? figure("Current regime began", day(regime.time))
+      : figure("Current regime", count(length), length === 1 ? "match" : "matches"),
     figure("Forecast log loss", status.forecast_log_loss?.toFixed(3) ?? "–", "a coin: 0.693"),
   ];
 }

@@ -1,42 +1,47 @@
 // The stream's regimes along its matches, and who moved at the chosen change.
 
-import { element, mark, name, scale } from "./dom.js";
-import { count, day, margin, matches, position, signed, ticks } from "./format.js";
+import { itemLink } from "./address.js";
+import { axis, element, mark, name, scale } from "./dom.js";
+import { count, day, margin, matches, signed } from "./format.js";
+import { sizeInWords, supportInWords } from "./words.js";
 
 const MOST_MOVERS = 6;
+const FEW_CHANGES = 8;
 const YEARS_APART_MS = 3 * 365 * 86_400_000;
 
-export function timeline({ status, changes, next_change: next, alerts }, chosen) {
-  // A view has only the latest changes. If there were more, begin at the first that it has.
+/** If `changes` are only the latest of the stream's, begin at the first of them. */
+export function timeline({ view: { status, next_change: next, alerts }, calendar }, changes, chosen) {
   const omitted = status.changes - changes.length;
   const openers = omitted > 0 ? changes : [null, ...changes];
   const starts = [...openers.map((change) => change?.index ?? 0), status.events];
   const firstNumber = omitted > 0 ? omitted + 2 : 1;
   const at = scale(starts[0], status.events);
-  const edge = 0.06 * (status.events - starts[0]);
   const inYears = Date.parse(status.last_event_time) - Date.parse(changes[0]?.time) > YEARS_APART_MS;
   const regimes = openers.map((change, k) =>
-    regime({ number: firstNumber + k, change, start: starts[k], end: starts[k + 1] }, at, chosen, inYears));
+    regime({ number: firstNumber + k, change, start: starts[k], end: starts[k + 1] }, at, calendar, chosen, inYears));
   const shifts = alerts.filter((alert) => alert.type === "item_shift" && alert.onset >= starts[0]);
-  return element("div.timeline", {},
+  const crowded = changes.length > FEW_CHANGES;
+  return element(`div.timeline${crowded ? ".crowded" : ""}`, {},
     element("div.regimes", {},
       regimes,
       changes.map((change) => [
-        mark("uncertain", at(change.interval[0]), at(change.interval[1])),
+        (!crowded || change === chosen) && mark("uncertain", at(change.interval[0]), at(change.interval[1])),
         mark("boundary", at(change.index)),
       ]),
       next && mark("boundary.candidate", at(next.index))),
-    element("div.shifts", { "aria-hidden": "true" }, shifts.map((shift) =>
-      mark(`shift.${shift.direction}`, at(shift.onset), at(shift.onset),
-        `${shift.item}: ${signed(shift.size)} from ${position(shift.onset, shift.onset_time)}`))),
-    element("div.axis", { "aria-hidden": "true" },
-      element("span.tick", { style: "--from: 0%" }, "Match"),
-      ticks(starts[0] + 3 * edge, status.events - edge, 4, 1).map((value) =>
-        element("span.tick", { style: `--from: ${at(value)}` }, count(value)))));
+    shiftStrip(shifts, at, calendar),
+    axis(calendar.ticks(starts[0], status.events), at));
 }
 
-function regime({ number, change, start, end }, at, chosen, inYears) {
-  const span = `Regime ${number}: ${matches(end - start)} from ${position(start, change?.time)}`;
+/** A triangle where each shift began. */
+export function shiftStrip(shifts, at, calendar) {
+  return element("div.shifts", { "aria-hidden": "true" }, shifts.map((shift) =>
+    mark(`shift.${shift.direction}`, at(shift.onset), at(shift.onset),
+      `${shift.item}: ${signed(shift.size)} from ${calendar.when(shift.onset, shift.onset_time)}`)));
+}
+
+function regime({ number, change, start, end }, at, calendar, chosen, inYears) {
+  const span = `Regime ${number}: ${matches(end - start)} from ${calendar.when(start, change?.time)}`;
   const common = { style: `--from: ${at(start)}; --to: ${at(end)}`, title: span };
   const label = [
     element("b", {}, element("span.wide", {}, "Regime "), String(number)),
@@ -47,25 +52,39 @@ function regime({ number, change, start, end }, at, chosen, inYears) {
   return element("button.regime", {
     ...common,
     type: "button",
+    "aria-label": span,
     "aria-pressed": String(change === chosen),
     "data-change": change.change_id,
   }, label);
 }
 
-export function changeDetail(change) {
-  if (!change) return element("p.note", {}, "No change has been confirmed: one regime explains every match so far.");
-  const [first, last] = change.interval.map((index) => count(index + 1));
-  const movers = change.movers.slice(0, MOST_MOVERS).map((mover) => ({ ...mover, label: mover.item }));
-  const shifts = change.beta_shifts.map((shift) => ({ ...shift, label: `β of ${shift.name}` }));
+export function changeDetail({ stream, view, calendar }, changes, change) {
+  if (!change) return element("p.note", {}, "No change has been confirmed so far.");
+  const movers = change.movers.slice(0, MOST_MOVERS).map(
+    (mover) => ({ ...mover, title: mover.item, label: itemLink(stream, mover.item) }));
+  const shifts = change.beta_shifts.map(
+    (shift) => ({ ...shift, title: shift.name, label: ["Effect of ", name(shift.name)] }));
   const rows = [...movers, ...shifts];
   const reach = 1.1 * Math.max(0.5, ...rows.flatMap((row) => [Math.abs(row.before), Math.abs(row.after)]));
+  const place = changes.indexOf(change);
+  const start = calendar.when(change.index, change.time);
+  const match = `match ${count(change.index + 1)}`;
   return element("div.detail", {},
-    element("h3", {},
-      `Change at ${position(change.index, change.time)} `, element(`span.badge.${change.status}`, {}, change.status)),
+    element("header", {},
+      element("h3", {},
+        element("span", {}, `New regime from ${start} `),
+        start !== match && element("small", {}, `${match} `),
+        element(`span.badge.${change.status}`, {}, change.status),
+        change.at_break && element("span.badge.idle", {}, "at a break")),
+      changes.length > 1 && element("div.steps", {},
+        step("‹", "Earlier change", changes[place - 1]), step("›", "Later change", changes[place + 1]))),
+    element("p.story", {},
+      change.size !== null && `${sizeInWords(change.size)} `,
+      supportInWords(change.evidence, view.alert_settings.min_evidence)),
     element("p.note", {},
-      `95% interval: ${first === last ? `match ${first}` : `matches ${first} to ${last}`}. `,
-      `Evidence ${signed(change.evidence, 1)}, as of match ${count(change.events)}.`),
-    element("table.movers", {},
+      `95% interval for its start: ${calendar.between(change.interval, change.interval_times)}. `,
+      `Evidence ${signed(change.evidence, 1)}, where ${signed(view.alert_settings.min_evidence, 1)} confirms.`),
+    rows.length > 0 && element("table.movers", {},
       element("thead", {}, element("tr", {},
         element("th.item", { scope: "col" }, "Biggest movers"),
         element("td.chart", { "aria-hidden": "true" }),
@@ -74,11 +93,15 @@ export function changeDetail(change) {
       element("tbody", {}, rows.map((row) => moverLine(row, scale(-reach, reach))))));
 }
 
+function step(sign, label, change) {
+  return element("button", { type: "button", "aria-label": label, "data-change": change?.change_id, disabled: !change && "" }, sign);
+}
+
 function moverLine(row, at) {
   const direction = row.change < 0 ? "down" : "up";
   const [low, high] = [Math.min(row.before, row.after), Math.max(row.before, row.after)];
   return element("tr", {},
-    element("th.item", { scope: "row", title: row.label }, name(row.label)),
+    element("th.item", { scope: "row", title: row.title }, row.label),
     element("td.chart", { "aria-hidden": "true" }, element("div.plot", {},
       mark("rule.zero", at(0)),
       mark(`arrow.${direction}`, at(low), at(high)))),

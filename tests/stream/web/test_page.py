@@ -24,7 +24,7 @@ def page():
 def test_the_page_shows_what_the_monitor_says(page, worker):
     worker.feed(league())
     monitor = worker.monitors["league"]
-    items, change = monitor.ranking().items, monitor.changes()[0]
+    items, change = monitor.ranking().items, monitor.changes_now()[0]
     page.visit(worker.url)
     page.wait_for("#forecast", "%")
     assert page.texts(ITEMS) == [row.item for row in items]

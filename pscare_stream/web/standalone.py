@@ -1,0 +1,83 @@
+"""`replay --html`: the page, with what it would ask of a worker stored inside it.
+
+`static/stored.js` reads what is written here.
+"""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pydantic_core import to_json
+
+from pscare_stream.report.history import History
+from pscare_stream.terminal import printable
+from pscare_stream.web.bundle import document
+from pscare_stream.web.views import ItemView, StreamView
+
+if TYPE_CHECKING:
+    from pscare_stream.monitor.monitor import Monitor
+
+# Of a stream's items. They keep the file small enough to send by email.
+_MOST_HISTORIES = 500
+_MOST_FORECAST = 100
+
+
+def write_page(
+    histories: Sequence[History],
+    path: Path,
+    source: str,
+    highlight: Sequence[str],
+    tell: Callable[[str], None],
+) -> None:
+    """`source` names the file of results. The page opens on the first two highlighted items."""
+    monitors = [(history.monitor, history) for history in histories if history.monitor]
+    monitors.sort(key=lambda pair: pair[0].stream)
+    streams = [_stream(monitor, history, highlight) for monitor, history in monitors]
+    if any(len(stream["items"]) > _MOST_HISTORIES for stream in streams):
+        tell(f"the page has the past of the best {_MOST_HISTORIES} items; add any with --highlight")
+    stored = {
+        "source": "standard input" if source == "-" else printable(source),
+        "opening": _opening([monitor for monitor, _ in monitors], highlight),
+        "streams": streams,
+    }
+    path.write_bytes(document(to_json(stored).decode()).encode())
+
+
+def _opening(monitors: Sequence["Monitor"], highlight: Sequence[str]) -> dict[str, str]:
+    for monitor in monitors:
+        if found := _among(highlight, monitor.items()):
+            return {"stream": monitor.stream, **dict(zip(("item", "versus"), found, strict=False))}
+    return {}
+
+
+def _stream(monitor: "Monitor", history: History, highlight: Sequence[str]) -> dict[str, Any]:
+    view, items = StreamView.of(monitor.stream, monitor), monitor.items()
+    ranked = (line.item for one in reversed(history.summary.segments) for line in one.items)
+    best = _among([*highlight, *ranked], items)
+    rivals = best[:_MOST_FORECAST]
+    return {
+        "view": view,
+        "changes": monitor.changes_now(),
+        "alerts": history.alerts,
+        "items": items,
+        "histories": list(map(_packed, ItemView.of(monitor, best[:_MOST_HISTORIES]))),
+        "rivals": rivals,
+        "neutral": [[_chances(monitor, a, b, None) for b in rivals] for a in rivals],
+        "at_home": [[_chances(monitor, a, b, "a") for b in rivals] for a in rivals],
+    }
+
+
+def _among(names: Sequence[str], items: Sequence[str]) -> list[str]:
+    known = set(items)
+    return [name for name in dict.fromkeys(names) if name in known]
+
+
+def _packed(view: ItemView) -> dict[str, Any]:
+    """Form is most of the file, and its times are in the stream's clock already."""
+    return {**dict(view), "form": [(one.events, one.form, one.std_error) for one in view.form]}
+
+
+def _chances(monitor: "Monitor", a: str, b: str, home: Any) -> tuple[int, int]:
+    """Of a win for `a` and of a draw, in ten thousand."""
+    chances = monitor.chances(a, b, home)
+    return round(10_000 * chances.win_a), round(10_000 * chances.draw)

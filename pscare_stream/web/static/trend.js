@@ -1,0 +1,81 @@
+// The chart of one or two items' form, over their scores in each regime.
+
+import { axis, element, mark, name, scale } from "./dom.js";
+import { Z95, count, day, margin, signed, ticks } from "./format.js";
+import { shiftStrip } from "./timeline.js";
+
+export const TONES = ["first-item", "second-item"];
+
+/** The form that the chart shows: from a position on, and not over regimes that the item sat out. */
+export function runsOf({ form, regimes }, from) {
+  const runs = [[]];
+  for (const point of form.filter(({ events }) => events >= from)) {
+    if (regimes.some(({ start, end }) => start < point.events && point.events <= end)) runs.at(-1).push(point);
+    else runs.push([]);
+  }
+  return runs.filter((run) => run.length > 0);
+}
+
+/** `cursor` is the position whose values are marked. */
+export function trend({ view: { status }, calendar, changes }, histories, from, cursor) {
+  const at = scale(from, status.events);
+  const series = histories.map((history, k) => ({
+    tone: TONES[k],
+    runs: runsOf(history, from),
+    regimes: history.regimes.filter(({ end }) => end > from),
+    shifts: history.shifts.filter(({ onset }) => onset >= from),
+  }));
+  const [low, high] = heights(series);
+  const up = scale(low, high);
+  const x = (index) => parseFloat(at(index));
+  const y = (value) => (100 * (high - value) / (high - low)).toFixed(2);
+  return [
+    element("div.canvas", { "aria-hidden": "true" },
+      changes.filter(({ index }) => index > from).map(({ index }) => mark("rule", at(index))),
+      ticks(low, high, 7).map((value) => element(`i.height${value ? "" : ".zero"}`, { style: `--from: ${up(value)}` },
+        element("small", {}, signed(value, Number.isInteger(value) ? 0 : 1)))),
+      element("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" }, series.map((one) => paths(one, x, y)).reverse()),
+      cursor !== null && mark("rule.cursor", at(cursor)),
+      series.map(({ tone, runs }) => {
+        const point = pointAt(runs.flat(), cursor);
+        return point ? mark(`dot.${tone}`, at(point.events), up(point.form)) : null;
+      })),
+    series.map(({ tone, shifts }) => shifts.length > 0 && element(`div.${tone}`, {}, shiftStrip(shifts, at, calendar))),
+    axis(calendar.ticks(from, status.events), at),
+  ];
+}
+
+/** The date and the values under the cursor. */
+export function readout({ calendar }, histories, from, cursor) {
+  const points = histories.map((history) => pointAt(runsOf(history, from).flat(), cursor));
+  const any = points.find(Boolean);
+  const season = any && calendar.season(any.events - 1);
+  return [
+    element("p.quiet", {}, any
+      ? name(`${any.time ? day(any.time) : `Match ${count(any.events)}`}${season ? `, ${season}` : ""}`)
+      : "No matches in this period"),
+    histories.map(({ item }, k) => element(`p.${TONES[k]}`, {}, name(item),
+      points[k] ? [element("b", {}, signed(points[k].form)), element("small", {}, margin(points[k].std_error))] : "–")),
+  ];
+}
+
+const pointAt = (points, cursor) => points.find(({ events }) => events === cursor);
+
+/** Room for the average item, every score, and the band but where it is at its very widest. */
+function heights(series) {
+  const values = series.flatMap(({ runs, regimes }) => [
+    ...runs.flat().flatMap(({ form, std_error: error }) => [-1, 1].map((side) => form + side * Math.min(Z95 * error, 1))),
+    ...regimes.map(({ score }) => score),
+  ]);
+  return [Math.min(-0.3, ...values) - 0.05, Math.max(0.3, ...values) + 0.05];
+}
+
+function paths({ tone, runs, regimes }, x, y) {
+  const through = (points, side) => points.map((point) => `${x(point.events)},${y(point.form + side * Z95 * point.std_error)}`).join(" ");
+  const path = (kind, parts) => element(`path.${kind}.${tone}`, { d: parts.join(" ") });
+  return [
+    path("band", runs.map((run) => `M${through(run, 1)} ${through([...run].reverse(), -1)}Z`)),
+    path("level", regimes.map(({ start, end, score }) => `M${x(start)},${y(score)}H${x(end)}`)),
+    path("line", runs.map((run) => `M${through(run, 0)}`)),
+  ];
+}
