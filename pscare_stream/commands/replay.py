@@ -22,6 +22,7 @@ class Criterion(StrEnum):
     """The code length to minimise."""
 
     MIXTURE = "mixture"
+    SPORTS = "sports"
     TWO_PART = "two-part"
 
 
@@ -37,7 +38,10 @@ def replay(
     rankings: Annotated[
         Path | None, Option(metavar="FILE", help="Write each regime's ranking as CSV.")
     ] = None,
-    criterion: Annotated[Criterion | None, Option(help="[default: mixture]")] = None,
+    criterion: Annotated[
+        Criterion | None,
+        Option(help="sports also uses scores and breaks between seasons.  [default: mixture]"),
+    ] = None,
     horizon: Annotated[
         str | None,
         Option(
@@ -57,8 +61,16 @@ def replay(
     only: Annotated[
         list[str] | None, Option(metavar="STREAM", help="Replay just these of the file's streams.")
     ] = None,
+    html: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the service's page, as one file.")
+    ] = None,
+    highlight: Annotated[
+        list[str] | None,
+        Option(metavar="ITEM", help="Pick out this item in the plot, and open the page on it."),
+    ] = None,
 ) -> None:
     """Find the regimes in a file of results."""
+    from pscare_stream.replay.advice import spelt_as_in, sports_advice
     from pscare_stream.replay.plan import plan
 
     flags = {
@@ -68,11 +80,15 @@ def replay(
         "covariates": covariates,
         "home_advantage": False if no_home_advantage else None,
     }
-    _check_outputs(plot, rankings, [source.file, source.config, source.aliases, covariates])
+    if highlight and not (plot or html):
+        raise UserError("--highlight needs --plot or --html")
+    outputs = {"--plot": plot, "--rankings": rankings, "--html": html}
+    _check_outputs(outputs, [source.file, source.config, source.aliases, covariates])
     settings = source.settings()
     results = source.read(settings)
     model = {name: value for name, value in flags.items() if value is not None}
     blueprints = plan(results, settings, model, only or [], tell)
+    followed = spelt_as_in(results, blueprints, highlight or [])
 
     from pscare_stream.replay.driver import run_replay
     from pscare_stream.report.rankings import write_rankings
@@ -87,13 +103,20 @@ def replay(
         if rankings:
             write_rankings(histories, rankings)
             tell(f"wrote {rankings}")
+        if html:
+            from pscare_stream.web.standalone import write_page
+
+            write_page(histories, html, source.file.name, followed, tell)
+            tell(f"wrote {html}")
         if plot:
             from pscare_stream.report.plot.figure import save_plot
 
-            save_plot(histories, plot, tell)
+            save_plot(histories, plot, tell, followed)
             tell(f"wrote {plot}")
     except OSError as error:
         raise UserError(f"cannot write {error.filename or 'it'}: {error.strerror}") from None
+    if not criterion and (advice := sports_advice(results, settings, blueprints)):
+        tell(advice)
 
 
 def _horizon(text: str | None) -> Any:
@@ -105,12 +128,12 @@ def _horizon(text: str | None) -> Any:
         raise UserError(f"--horizon is {text!r}: give a whole number or auto") from None
 
 
-def _check_outputs(plot: Path | None, rankings: Path | None, inputs: list[Path | None]) -> None:
+def _check_outputs(outputs: dict[str, Path | None], inputs: list[Path | None]) -> None:
     """Refuse now what would otherwise fail, or do harm, after a long run."""
-    if plot and plot.suffix.lower() not in _PICTURES:
+    if (plot := outputs["--plot"]) and plot.suffix.lower() not in _PICTURES:
         raise UserError(f"--plot {plot} must end in one of {', '.join(_PICTURES)}")
     used = [path.resolve() for path in inputs if path]
-    for flag, path in [("--plot", plot), ("--rankings", rankings)]:
+    for flag, path in outputs.items():
         if path is None:
             continue
         if path.resolve() in used:
