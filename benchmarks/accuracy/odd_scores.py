@@ -54,7 +54,9 @@ _KINDS = {
     "Always 1–0": _Kind(_bare),
     "Half of the matches have scores": _Kind(points, lambda random, _: random.random() < 0.5),
     "Every other season has scores": _Kind(_goals, lambda _, season: season % 2 == 1),
-    "A league of equals": _Kind(points, spread=0.0),
+    "100 near equals, with 12 matches each a season": _Kind(
+        points, items=100, length=600, spread=0.1
+    ),
     "A league with a spread of 1.5": _Kind(points, spread=1.5),
 }
 

@@ -14,6 +14,7 @@ from pscare_core.errors import (
 
 if TYPE_CHECKING:
     from pscare_core.confirmation import Announcement, Confirmer
+    from pscare_core.contrast import Contrast, Move
     from pscare_core.detector import Detector
     from pscare_core.ranking import RankedItem, Ranking
 
@@ -21,9 +22,11 @@ __all__ = [
     "Announcement",
     "ChangedSettingsError",
     "Confirmer",
+    "Contrast",
     "CorruptStateError",
     "CovariateWarning",
     "Detector",
+    "Move",
     "NewerStateError",
     "RankedItem",
     "Ranking",
@@ -35,7 +38,9 @@ __all__ = [
 _MODULES = {
     "Announcement": "confirmation",
     "Confirmer": "confirmation",
+    "Contrast": "contrast",
     "Detector": "detector",
+    "Move": "contrast",
     "RankedItem": "ranking",
     "Ranking": "ranking",
 }

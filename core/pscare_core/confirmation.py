@@ -2,56 +2,24 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal
+from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
-from pscare_core.contrast import Contrast, Move
+from pscare_core.announcement import Announcement, Status
+from pscare_core.contrast import Contrast
 from pscare_core.detector import Detector
-from pscare_core.ranking import Ranking
+from pscare_core.standing import Standing, owners
 
-Status = Literal["confirmed", "revised", "retracted", "final"]
+__all__ = ["Announcement", "Confirmer", "Status"]
 
 _MIN_EVIDENCE = 4.0
 _DOUBT_EVERY = 32  # Events between looks at a change that the optimum has dropped.
-_PATIENCE = 0.1  # A revision waits until it has held for this share of the change's age.
+_LEAST_MOVEMENT = 3.0  # In nats.
+_RECHECK = 1 / 32  # A change that shows none is left alone for this share of its age.
 _PROSPECTS = 24
 _PROSPECT_BREAKS = 4
-
-
-@dataclass(frozen=True, slots=True)
-class Announcement:
-    """News of one change."""
-
-    number: int
-    """Counts the changes confirmed, from 1, and stays with this one."""
-    status: Status
-    index: int
-    interval: tuple[int, int]
-    evidence: float
-    before: Ranking | None
-    """The regimes on either side; None when retracted."""
-    after: Ranking | None
-    at_break: bool = False
-    """Whether the new regime's first match is the first after a break. Only `sports` has those."""
-    size: float = 0.0
-    movers: tuple[Move, ...] = ()
-    """These two are those of a `Contrast`, and empty when retracted."""
-
-
-@dataclass
-class Standing:
-    """A change that has been confirmed, and is neither final nor retracted."""
-
-    number: int
-    index: int
-    interval: tuple[int, int]
-    earliest: int
-    latest: int
-    """A change of the optimum from `earliest` to `latest` can be this one, moved."""
-    astray_since: int | None = None
-    """When the optimum last left the interval, unless it has come back."""
 
 
 class Confirmer:
@@ -69,12 +37,17 @@ class Confirmer:
         self._standing: list[Standing] = []
         self._confirmed = 0
         self._settled = self._last_final()
+        self._next_check = 0
         self._calm: tuple[int, int, int] | None = None
 
     def state(self) -> dict[str, Any]:
         """Plain data, to save beside the detector."""
-        standing = [asdict(change) for change in self._standing]
-        return {"standing": standing, "confirmed": self._confirmed, "settled": self._settled}
+        return {
+            "standing": [asdict(change) for change in self._standing],
+            "confirmed": self._confirmed,
+            "settled": self._settled,
+            "next_check": self._next_check,
+        }
 
     @classmethod
     def from_state(
@@ -83,6 +56,7 @@ class Confirmer:
         """Undo `state`, for the detector that was saved with it."""
         confirmer = cls(detector, min_evidence)
         confirmer._confirmed, confirmer._settled = state["confirmed"], state["settled"]
+        confirmer._next_check = state.get("next_check", 0)
         confirmer._standing = [
             Standing(**{**change, "interval": tuple(change["interval"])})
             for change in state["standing"]
@@ -95,14 +69,14 @@ class Confirmer:
         if situation == self._calm:
             return []
         edges = self._evidence.edges(self._settled)
-        owners = self._match(edges)
-        dropped = [change for change in self._standing if change not in owners.values()]
+        owned = owners(self._standing, edges[1:-1])
+        dropped = [change for change in self._standing if change not in owned.values()]
         news = [*self._doubt(dropped, edges)]
         for place in range(1, len(edges) - 1):
-            news += self._consider(edges, place, owners.get(edges[place]))
+            news += self._consider(edges, place, owned.get(edges[place]))
         self._settled = self._last_final()
         # While the chain stays as it is, only its last change can gain evidence.
-        explained = len(edges) == 2 or edges[-2] in owners
+        explained = len(edges) == 2 or edges[-2] in owned
         astray = any(change.astray_since is not None for change in self._standing)
         self._calm = situation if explained and not (astray or dropped or news) else None
         return news
@@ -119,7 +93,11 @@ class Confirmer:
             or not max(edges[0], self._evidence.thinned - 1) < change.index < edges[-1]
         ):
             return None
-        owned = [position for position, one in self._match(edges).items() if one is change]
+        owned = [
+            position
+            for position, one in owners(self._standing, edges[1:-1]).items()
+            if one is change
+        ]
         others = [edge for edge in edges if edge not in owned and edge != change.index]
         place = bisect_right(others, change.index)
         before, after = others[place - 1 : place + 1]
@@ -129,7 +107,7 @@ class Confirmer:
     def prospect(self) -> tuple[int, float] | None:
         """The position and evidence of the best case for a new change, from a coarse search."""
         edges, evidence = self._evidence.edges(self._settled), self._evidence
-        if len(edges) > 2 and edges[-2] not in self._match(edges):
+        if len(edges) > 2 and edges[-2] not in owners(self._standing, edges[1:-1]):
             return edges[-2], self._support(edges, len(edges) - 2)
         (start, now), least = edges[-2:], self._min_segment
         longest = now - max(start + least, evidence.thinned)
@@ -145,30 +123,18 @@ class Confirmer:
     def _last_final(self) -> int:
         return max(self._detector.final_change_points, default=0)
 
-    def _match(self, edges: list[int]) -> dict[int, Standing]:
-        """Pair the optimum's changes with the standing ones, nearest first."""
-        pairs = sorted(
-            (abs(position - change.index), position, order)
-            for order, change in enumerate(self._standing)
-            for position in edges[1:-1]
-            if change.earliest <= position <= change.latest
-        )
-        owners: dict[int, Standing] = {}
-        for _, position, order in pairs:
-            if position not in owners and self._standing[order] not in owners.values():
-                owners[position] = self._standing[order]
-        return owners
-
     def _consider(
         self, edges: list[int], place: int, change: Standing | None
     ) -> list[Announcement]:
         now, (before, position, after) = edges[-1], edges[place - 1 : place + 2]
         final = position <= self._last_final()
-        if change and not final and not self._has_moved(change, position):
+        if change and not final and not change.has_moved(position, now, self._min_segment):
             return []
         if position == now - self._min_segment and not final:
             return []  # Only min_segment keeps it from being later, so its place is not known yet.
         if not (change and final) and self._support(edges, place) < self._min_evidence:
+            return []
+        if change is None and not self._shows_movement(before, position, after, final):
             return []
 
         evidence = self._evidence.of_optimum(before, after)
@@ -181,9 +147,7 @@ class Confirmer:
             change = Standing(self._confirmed, position, interval, (before + position) // 2, latest)
             self._standing.append(change)
             statuses = ["confirmed"]
-        change.index, change.interval, change.astray_since = position, interval, None
-        change.earliest = min(change.earliest, interval[0])
-        change.latest = max(change.latest, interval[1])
+        change.place(position, interval)
         if final:
             self._standing.remove(change)
             statuses.append("final")
@@ -218,16 +182,21 @@ class Confirmer:
                 least = min(least, self._evidence.of_optimum(edges[first], edges[first + 3]))
         return least
 
-    def _has_moved(self, change: Standing, position: int) -> bool:
-        """Whether the optimum has stayed outside the interval for too long to be a flicker."""
+    def _shows_movement(self, before: int, position: int, after: int, final: bool) -> bool:
+        """Whether the two sides differ, whatever the prior. Only `sports` has to ask.
+
+        Among many near equals with few matches each, a break's narrower prior can win by itself.
+        """
         now = self._detector.events
-        if change.interval[0] <= position <= change.interval[1]:
-            change.astray_since = None
+        if not self._evidence.model.sports:
+            return True
+        if now < self._next_check and not final:
             return False
-        if change.astray_since is None:
-            change.astray_since = now
-        patience = max(self._min_segment, _PATIENCE * (now - change.index))
-        return now - change.astray_since >= patience
+        needed = min(_LEAST_MOVEMENT, self._min_evidence)
+        if self._contrast(before, position, after).evidence >= needed:
+            return True
+        self._next_check = now + 1 + int(_RECHECK * (now - position))
+        return False
 
     def _doubt(self, dropped: list[Standing], edges: list[int]) -> Iterator[Announcement]:
         """Retract the changes that the optimum has dropped and will not soon take back."""

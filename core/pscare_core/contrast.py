@@ -20,6 +20,7 @@ from pscare_core.search.problem import new_prior
 Floats = NDArray[np.float64]
 
 _WIDE_VARIANCE = 2.0**2
+_LEAST_FREEDOM = 0.05
 _LEAST_SPREAD = 0.1  # Of the true moves, as the posterior takes it: no error is ever zero.
 
 
@@ -52,6 +53,8 @@ class Contrast:
 
     A move in home advantage or in a feature's effect counts by what it does to a match's lead.
     """
+    evidence: float = 0.0
+    """The log likelihood ratio of that size against none. It owes nothing to the model's prior."""
 
 
 def contrast(design: Design, optimum: Optimum, start: int, change: int, end: int) -> Contrast:
@@ -60,35 +63,45 @@ def contrast(design: Design, optimum: Optimum, start: int, change: int, end: int
     old = {line.item: line for line in earlier}
     later = _wide_fit(design, optimum, change, end, {item: old[item].score for item in old})
     both = [(old[line.item], line) for line in later if line.item in old]
-    shared = _shared_square(earlier, later, design) / 2
+    shared_gap, shared_noise = _shared_gaps(earlier, later, design)
+    shared = np.maximum(shared_gap**2 - shared_noise, 0)
+    evidence = _log_ratio(shared_gap, shared_noise, shared)
     if not both:
-        return Contrast((), math.sqrt(shared))
+        return Contrast((), math.sqrt(shared.sum() / 2), evidence)
 
     before, after, *errors = np.array(
         [(a.score, b.score, a.std_error, b.std_error) for a, b in both]
     ).T
-    after -= np.median(after - before)
-    gap, (first, second) = after - before, np.square(errors)
+    first, second = np.square(errors)
+    # Even the wide prior holds back an item with a match or two. Divide it out.
+    freed = 1 / np.maximum(1 - second / _wide_variance(design), _LEAST_FREEDOM)
+    gap, second = (after - before) * freed, second * freed
+    gap -= np.median(gap)
     square = _true_square(gap, first + second)
     spread = max(square, _LEAST_SPREAD**2)
     total = spread + first + second
     columns = (
         before + gap * first / total,
-        after - gap * second / total,
+        before + gap * (first + spread) / total,
         np.sqrt(spread * (first + second) / total),
         np.sqrt(first - first**2 / total),
         np.sqrt(second - second**2 / total),
     )
     moves = map(Move, (line.item for line, _ in both), *(column.tolist() for column in columns))
     movers = sorted(moves, key=lambda move: (-round(abs(move.change), 9), move.item))
-    return Contrast(tuple(movers), math.sqrt(square + shared))
+    evidence += _log_ratio(gap, first + second, square)
+    return Contrast(tuple(movers), math.sqrt(square + shared.sum() / 2), evidence)
+
+
+def _wide_variance(design: Design) -> float:
+    return max(design.model.item_variance, _WIDE_VARIANCE)
 
 
 def _wide_fit(
     design: Design, optimum: Optimum, start: int, end: int, centres: dict[str, float]
 ) -> Ranking:
     variance = design.model.variances(design.shared + len(design.items))
-    variance[design.shared :] = max(design.model.item_variance, _WIDE_VARIANCE)
+    variance[design.shared :] = _wide_variance(design)
     mean = np.array([0.0] * design.shared + [centres.get(item, 0.0) for item in design.items])
     window = optimum.history.window(start, end, new_prior(0.0, mean, variance))
     return rank(design, optimum, start, end, window)
@@ -104,8 +117,8 @@ def _true_square(gap: Floats, noise: Floats) -> float:
     return low
 
 
-def _shared_square(earlier: Ranking, later: Ranking, design: Design) -> float:
-    """The squared moves of home advantage and the features' effects, less their noise."""
+def _shared_gaps(earlier: Ranking, later: Ranking, design: Design) -> tuple[Floats, Floats]:
+    """The moves of home advantage and of the features' effects, and their variances."""
     sides = [
         [
             (fit.home_advantage, fit.home_advantage_std_error),
@@ -113,8 +126,11 @@ def _shared_square(earlier: Ranking, later: Ranking, design: Design) -> float:
         ]
         for fit in (earlier, later)
     ]
-    return sum(
-        max((new - old) ** 2 - (old_error or 0) ** 2 - (new_error or 0) ** 2, 0.0)
-        for (old, old_error), (new, new_error) in zip(*sides, strict=True)
-        if old is not None and new is not None
-    )
+    old, new = np.array(sides, dtype=float)
+    known = np.isfinite(old[:, 0] + new[:, 0])
+    return (new - old)[known, 0], (new**2 + old**2)[known, 1]
+
+
+def _log_ratio(gap: Floats, noise: Floats, square: Floats | float) -> float:
+    """How much likelier the gaps are if true moves have variance `square` than with none."""
+    return float(np.sum(gap**2 / noise * square / (square + noise) - np.log1p(square / noise))) / 2

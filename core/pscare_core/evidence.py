@@ -1,17 +1,23 @@
 """How sure a change is, and where it lies: the costs of windows that the search did not choose."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pscare_core.optimum import Optimum
-from pscare_core.search.solver import follow, regime_cost
+from pscare_core.search.problem import Problem
+from pscare_core.search.solver import TOLERANCE, follow, minimise, regime_cost
 from pscare_core.search.window import Window, widen
 
+Cost = Callable[[Problem, Window], float]
+
 _COVERAGE = 0.95
+_SPORTS_TEMPERATURE = (
+    1.5  # Confirmation tends to follow a lucky run, which makes a place seem sure.
+)
 _NEGLIGIBLE = 12.0  # Nats above the best position.
 _MOST_POSITIONS = 128
 _RIVAL_SPACING = 64
@@ -89,34 +95,47 @@ class Evidence:
 
     def of_positions(self, before: int, positions: list[int], after: int) -> NDArray[np.float64]:
         """What one change would save under the plain prior, at each ascending position."""
-        left = self._growing([*((before, position) for position in positions), (before, after)])
-        right = self._growing((position, after) for position in reversed(positions))
-        return np.asarray(left[-1] - left[:-1] - right[::-1])
+        return self._savings(before, positions, after, regime_cost)
 
     def interval(self, before: int, change: int, after: int) -> tuple[int, int]:
         """The central 95% of the posterior for the change's position, given its neighbours.
 
-        A code length is minus a log probability, so the posterior is exp(evidence). Every
-        position has the plain prior and price here, or a break would capture any change near it.
+        Every position has the plain prior here, or a break would capture any change near it.
         """
-        optimum = self._optimum
-        weight, thinned = optimum.model.loss_weight, optimum.marks.thinned
+        thinned = self.thinned
         first, last = max(before + 1, thinned), after - 1
         if change < first:
             return before + 1, min(thinned, last)
         reach = 4 * 2 ** np.arange((last - first).bit_length())
         probes = np.unique(np.clip([*(change - reach), change, *(change + reach)], first, last))
-        height = self.of_positions(before, probes.tolist(), after) / weight
+        height = self._log_posterior(before, probes.tolist(), after)
         plausible = np.flatnonzero((height > height.max() - _NEGLIGIBLE) | (probes == change))
         low, high = probes[[max(plausible[0] - 1, 0), min(plausible[-1] + 1, len(probes) - 1)]]
 
         step = int(high - low) // _MOST_POSITIONS + 1
         grid = list(range(change - (change - low) // step * step, high + 1, step))
-        height = self.of_positions(before, grid, after) / weight
+        height = self._log_posterior(before, grid, after)
         mass = np.cumsum(np.exp(height - height.max()))
         tail = (1 - _COVERAGE) / 2 * mass[-1]
         start, end = (grid[k] for k in np.searchsorted(mass, [tail, mass[-1] - tail]))
         return max(min(start, change) - step // 2, first), min(max(end, change) + step // 2, last)
+
+    def _log_posterior(self, before: int, positions: list[int], after: int) -> NDArray[np.float64]:
+        """A code length is minus a log probability, so this is the evidence, in nats.
+
+        `sports` confirms a change before the plain prior could pay for it, which would then favour
+        no change at all, at either end. So it leaves the complexity out, and tempers the rest.
+        """
+        if self.model.sports:
+            return self._savings(before, positions, after, _fitted_loss) / _SPORTS_TEMPERATURE
+        return self.of_positions(before, positions, after) / self.model.loss_weight
+
+    def _savings(
+        self, before: int, positions: list[int], after: int, cost: Cost
+    ) -> NDArray[np.float64]:
+        left = self._growing([(before, end) for end in (*positions, after)], cost)
+        right = self._growing([(start, after) for start in reversed(positions)], cost)
+        return np.asarray(left[-1] - left[:-1] - right[::-1])
 
     def _excess(self, start: int, end: int) -> float:
         """F(start) + cost(start, end) − F(end)."""
@@ -152,15 +171,19 @@ class Evidence:
         self._tracked[start] = end, windows
         return windows
 
-    def _growing(self, spans: Iterable[tuple[int, int]]) -> NDArray[np.float64]:
+    def _growing(self, spans: list[tuple[int, int]], cost: Cost) -> NDArray[np.float64]:
         """Plain costs of windows that each contain the one before, and so start from its fit."""
         history, window, costs = self._optimum.history, None, []
         for start, end in spans:
             window = window or history.window(start, end)
             widen(history.problem, window, history.index(start), history.index(end))
-            costs.append(self._fit(window))
+            costs.append(self._fit(window, cost))
         return np.array(costs)
 
-    def _fit(self, window: Window) -> float:
+    def _fit(self, window: Window, cost: Cost = regime_cost) -> float:
         self._optimum.fits += 1
-        return regime_cost(self._optimum.history.problem, window)
+        return cost(self._optimum.history.problem, window)
+
+
+def _fitted_loss(problem: Problem, window: Window) -> float:
+    return minimise(window, TOLERANCE, -math.inf)

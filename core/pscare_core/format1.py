@@ -8,8 +8,8 @@ what was published. It must go on giving the first release's announcements: whoe
 import math
 
 from pscare_core import confirmation
-from pscare_core.confirmation import Standing
 from pscare_core.contrast import Contrast, Move
+from pscare_core.standing import Standing
 
 
 class Confirmer(confirmation.Confirmer):
