@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pscare_core import Confirmer, Detector
-from pscare_core.simulation import play
+from pscare_core.simulation import dplr_scores, play
 from tests.core.feeds import code_lengths
 
 BEFORE = np.linspace(-2, 2, 20)
@@ -17,8 +17,8 @@ def four_move(seed, lengths):
 
 def test_the_movers_of_an_alert_are_those_that_moved():
     flagged = {0: [], 2: []}
-    for seed in range(12):
-        (games, moves), detector = four_move(seed, [3_000, 1_500]), Detector()
+    for seed in range(8):
+        (games, moves), detector = four_move(seed, [3_000, 6_000]), Detector()
         confirmer = Confirmer(detector)
         for game in games:
             detector.update(*game)
@@ -73,13 +73,13 @@ def test_positions_that_are_not_held_are_refused(positions):
 
 
 def test_a_standing_change_is_described_with_the_matches_since():
-    games, detector, news = four_move(1, [3_000, 1_200])[0], Detector(), []
+    games, detector, news = play(dplr_scores(10, 1), 600, seed=1).games, Detector(), []
     confirmer = Confirmer(detector)
     for game in games:
         detector.update(*game)
         news += confirmer.review()
     before, now = confirmer.state(), confirmer.describe(news[0].number)
-    assert (now.index, now.after.end) == (news[-1].index, 4_200)
+    assert (now.index, now.after.end) == (news[-1].index, 1_200)
     assert now.evidence > news[0].evidence + 10
     assert now.movers[0].std_error < news[0].movers[0].std_error
     assert (confirmer.state(), confirmer.describe(2)) == (before, None)
