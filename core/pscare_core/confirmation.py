@@ -193,7 +193,10 @@ class Confirmer:
         if now < self._next_check and not final:
             return False
         needed = min(_LEAST_MOVEMENT, self._min_evidence)
-        if self._contrast(before, position, after).evidence >= needed:
+        if (
+            self._evidence.against_equals(before, after, self._detector.item_count) > 0
+            and self._contrast(before, position, after).evidence >= needed
+        ):
             return True
         self._next_check = now + 1 + int(_RECHECK * (now - position))
         return False

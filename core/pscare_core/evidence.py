@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pscare_core.optimum import Optimum
-from pscare_core.search.problem import Problem
+from pscare_core.search.problem import Problem, new_prior
 from pscare_core.search.solver import TOLERANCE, follow, minimise, regime_cost
 from pscare_core.search.window import Window, widen
 
@@ -20,6 +20,7 @@ _SPORTS_TEMPERATURE = (
 )
 _NEGLIGIBLE = 12.0  # Nats above the best position.
 _MOST_POSITIONS = 128
+_NEARLY_EQUAL = 0.25  # Their spread, as a share of the prior's.
 _RIVAL_SPACING = 64
 _MOST_RIVALS = 64
 _KEPT_COSTS = 256
@@ -66,6 +67,15 @@ class Evidence:
         For one change s that is C(r, u) − C(r, s) − C(s, u) − price(s), and F holds the pieces.
         """
         return self._excess(before, after)
+
+    def against_equals(self, before: int, after: int, items: int) -> float:
+        """The same, but against one regime whose first so many `items` are nearly equal."""
+        history, shared = self._optimum.history, len(self.model.shared_variances)
+        variance = self.model.variances(shared + items)
+        variance[shared:] *= _NEARLY_EQUAL**2
+        prior = new_prior(self.model.penalty, np.zeros_like(variance), variance)
+        cost = self._fit(history.window(before, after, prior))
+        return self._excess(before, after) + cost - self._cost(before, after)
 
     def of_cuts(self, edges: list[int]) -> float:
         """What changes at all the inner `edges` would save, whatever the optimum says."""

@@ -27,7 +27,7 @@ def test_a_change_stands_while_its_neighbours_flicker():
     assert steady.count("retracted") <= 0.04 * steady.count("confirmed")
 
 
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0, 1, 2])
 def test_near_equals_with_few_matches_raise_no_change_at_a_break(seed):
     matches = seasons(seed, 120, [500] * 3, kept=1.0, spread=0.0)
     assert announcements(matches) == []
