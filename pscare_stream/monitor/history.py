@@ -10,7 +10,7 @@ from pscare_core.form import Form
 from pscare_core.pages import Pages, decode_page, encode_page
 
 _CLOSEST, _FURTHEST = 4, 256
-"""Bounds on the matches between the newest frames, in which each item plays about half a game."""
+"""Bounds on the matches between the newest frames, in which each item plays about once."""
 _FEWEST_FRAMES, _MOST_FRAMES = 6, 48
 _RATINGS_IN_A_LEVEL = 60_000
 _SEASONS = 500
@@ -48,8 +48,9 @@ class History:
         if events % _CLOSEST:
             return
         level, items = events & -events, form.item_count
-        if level < min(items / 4, _FURTHEST):
-            self._replace(level, [])
+        if level < min(items / 2, _FURTHEST):
+            if level in self._levels:  # The league has outgrown it.
+                self._replace(level, [])
             return
         frame = Frame(events, form.latest_time, np.array(form.ratings(), np.float16))
         kept = min(max(_RATINGS_IN_A_LEVEL // items, _FEWEST_FRAMES), _MOST_FRAMES)
