@@ -6,6 +6,7 @@ import sys
 import typer
 
 from pscare_stream.commands.demo import demo
+from pscare_stream.commands.forecast import forecast
 from pscare_stream.commands.notify import notify
 from pscare_stream.commands.produce import produce
 from pscare_stream.commands.replay import replay
@@ -28,6 +29,7 @@ app.command()(run)
 app.command()(tail)
 app.command()(notify)
 app.command()(replay)
+app.command()(forecast)
 app.command()(produce)
 app.command()(simulate)
 app.command()(schema)
