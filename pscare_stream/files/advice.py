@@ -10,6 +10,7 @@ from pscare_stream.errors import Cause, RejectedError
 from pscare_stream.files.layout.result import flags_of
 from pscare_stream.files.layout.search import SAMPLE, Search
 from pscare_stream.files.layout.unnamed import shared_names
+from pscare_stream.files.pairing import DisagreementError
 from pscare_stream.formats.table import Table
 from pscare_stream.mapping.found import FieldError
 from pscare_stream.mapping.results import is_unplayed
@@ -127,6 +128,8 @@ def _holds_results(search: Search, column: str) -> bool:
 def remedies(error: RejectedError, table: Table, mapping: FieldMapping) -> list[str]:
     """Return the ways, other than editing the file, to have a refused row read."""
     paths = mapping.paths()
+    if isinstance(error, DisagreementError):
+        return ["If each row is a match of its own, add --no-pairing"]
     if error.cause == Cause.CONTRADICTORY_RESULT:
         fields = [
             field for field in ("outcome", "winner") if paths.get(field) and not mapping.loser

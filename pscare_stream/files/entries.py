@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, overload
 from pscare_stream.events import Event, Match
 
 _BLANK = dict.fromkeys(Match.model_fields)
+_GIVEN = "__pydantic_fields_set__"
+_STATE = Match.model_construct(item_a="", item_b="").__getstate__()
 
 
 class Entry(NamedTuple):
@@ -98,5 +100,5 @@ class Entries(Sequence[Entry]):
                 known = _BLANK.copy()
                 known.update(zip(fields, values, strict=True))
                 event = Match.__new__(Match)
-                event.__setstate__({"__dict__": known, "__pydantic_fields_set__": set(fields)})
+                event.__setstate__(_STATE | {"__dict__": known, _GIVEN: set(fields)})
             yield Entry(line, event)

@@ -8,10 +8,15 @@ from typing import Any, NamedTuple
 from pscare_stream.errors import Cause, RejectedError
 from pscare_stream.files.conversion import BadRow
 from pscare_stream.files.entries import Entries
+from pscare_stream.files.layout.search import Repeats
 from pscare_stream.files.tidying import rename
 from pscare_stream.wording import count, some
 
 _PROBES = 20
+
+
+class DisagreementError(RejectedError):
+    """Two rows of one match give it different results."""
 
 
 class _Told(NamedTuple):
@@ -38,7 +43,7 @@ class _Told(NamedTuple):
         return self.time and self.time.toordinal()
 
 
-def pair_rows(entries: Entries, notes: list[str], *, is_log: bool, repeats: bool) -> list[BadRow]:
+def pair_rows(entries: Entries, notes: list[str], repeats: Repeats | None) -> list[BadRow]:
     """Keep one row of each pair, the home side's if there is one. Return the pairs that differ.
 
     Outside a log, and in one with no dates or ids, two rows might be two matches. They are then
@@ -46,19 +51,26 @@ def pair_rows(entries: Entries, notes: list[str], *, is_log: bool, repeats: bool
     """
     if "other" in entries.columns or not entries:
         return []
-    is_sure = is_log and not entries.columns.keys().isdisjoint({"time", "id"})
-    if not (is_log or repeats or _may_be_mirrored(entries)):
+    is_placed = not entries.columns.keys().isdisjoint({"time", "id"})
+    is_sure, is_turned = is_placed and repeats in ("log", "copies"), repeats != "copies"
+    if not (repeats in ("log", "copies") or _may_be_mirrored(entries, by_ids=repeats == "ids")):
         return []
-    if is_sure:
-        _join_spellings(entries, notes)
-    pairs = _pairs(entries, is_exact=not is_sure, is_turned=not repeats)
-    if not is_sure and not repeats and 2 * len(pairs) < len(entries):
+    names = _second_names(entries) if is_sure and is_turned else {}
+    if names:
+        trial = entries.select(range(len(entries)))
+        rename(trial, names, range(len(trial)))
+        if 2 * len(_pairs(trial, is_exact=False, is_turned=True)) >= 0.9 * _rows_due_twice(trial):
+            entries.columns = trial.columns
+            examples = [f"{name!r} as {other!r}" for name, other in names.items()]
+            notes.append(f"read {some(examples)}, whose rows mirror each other")
+    pairs = _pairs(entries, is_exact=not is_sure, is_turned=is_turned)
+    if not is_sure and 2 * len(pairs) < len(entries):
         if 2 * len(pairs) > 0.9 * len(entries):
             notes.append("most matches seem to be listed from both sides, and both rows count")
         return []
-    if is_sure and not _is_told_twice(entries, len(pairs), notes):
+    if is_sure and is_turned and not _is_told_twice(entries, len(pairs), notes):
         return []
-    bad_rows = _merge(entries, pairs, is_turned=not repeats)
+    bad_rows = _merge(entries, pairs, is_turned=is_turned)
     if pairs:
         notes.append(
             f"counted once {count(len(pairs), 'match')} listed from both sides "
@@ -72,10 +84,10 @@ def _told(entries: Entries, place: int) -> _Told:
     return _Told(*(columns[field][place] if field in columns else None for field in _Told._fields))
 
 
-def _may_be_mirrored(entries: Entries) -> bool:
+def _may_be_mirrored(entries: Entries, *, by_ids: bool) -> bool:
     """Look for the first rows' mirror images, so that other files cost little."""
     if "time" not in entries.columns:
-        return False
+        return by_ids
     probes = [_told(entries, k).turned() for k in range(min(_PROBES, len(entries)))]
     times = {probe.time for probe in probes}
     near = {_told(entries, k) for k, time in enumerate(entries.column("time")) if time in times}
@@ -107,47 +119,48 @@ def _pairs(entries: Entries, *, is_exact: bool, is_turned: bool) -> list[tuple[i
     return pairs
 
 
+def _rows_due_twice(entries: Entries) -> int:
+    """A match has two rows if both its sides have logs."""
+    own = set(entries.column("item_a"))
+    return sum(name in own for name in entries.column("item_b"))
+
+
 def _is_told_twice(entries: Entries, pairs: int, notes: list[str]) -> bool:
-    """A match has two rows if both its sides have logs. Few such rows are rematches instead."""
+    """If few rows have the mirror image that is due, those that do are rematches."""
     own, opponents = set(entries.column("item_a")), set(entries.column("item_b"))
-    expected = sum(name in own for name in entries.column("item_b"))
     if len(own) > 1 and (lone := sorted(own - opponents)) and opponents - own:
         notes.append(
-            f"{some(lone)} never appears as an opponent: if it does under another name, "
-            "its matches count twice until --aliases joins them"
+            f"no row has {some(lone)} as the opponent: a side with two names counts twice "
+            "until --aliases joins them"
         )
-    return 2 * pairs > expected / 2
+    return 2 * pairs > _rows_due_twice(entries) / 2
 
 
-def _join_spellings(entries: Entries, notes: list[str]) -> None:
+def _second_names(entries: Entries) -> dict[str, str]:
     """Find a side's two names: one has only its own rows, and the other mirrors them."""
     own, opponents = set(entries.column("item_a")), set(entries.column("item_b"))
-    names: dict[str, str] = {}
     if own <= opponents or opponents <= own:
-        return
-    told = [
-        _told(entries, k)
-        for k, (a, b) in enumerate(entries.rows("item_a", "item_b"))
-        if a not in opponents or b not in own
-    ]
+        return {}
+    both, pairs = own & opponents, enumerate(entries.rows("item_a", "item_b"))
+    told = [_told(entries, k) for k, pair in pairs if not both.issuperset(pair)]
+
+    def key(one: _Told) -> Hashable:
+        return one.day, one.item_a in both and one.item_a, one[4:]
+
     mirrors: dict[Hashable, set[str]] = {}
     for one in told:
-        if one.item_b not in own:
-            mirrors.setdefault((one.day, one.item_a, *one[4:]), set()).add(one.item_b)
+        if one.item_b not in both:
+            mirrors.setdefault(key(one), set()).add(one.item_b)
     votes: dict[str, Counter[str]] = {}
     for one in told:
-        if one.item_a not in opponents and one.item_b in own:
-            found = mirrors.get((one.day, one.item_b, *one.turned()[4:]), set())
-            votes.setdefault(one.item_a, Counter()).update([*found, ""])
+        if one.item_a not in both and (found := mirrors.get(key(one.turned()))):
+            votes.setdefault(one.item_a, Counter()).update(found - {one.item_b})
+    rows, names = Counter(entries.column("item_a")), dict[str, str]()
     for name, tally in votes.items():
-        rows = tally.pop("")
-        best = [other for other, agreeing in tally.items() if agreeing >= 0.9 * rows]
+        best = [other for other, agreeing in tally.items() if agreeing >= max(2, 0.9 * rows[name])]
         if len(best) == 1 and best[0] not in names.values():
             names[name] = best[0]
-    if names:
-        rename(entries, names, range(len(entries)))
-        examples = [f"{name!r} as {other!r}" for name, other in names.items()]
-        notes.append(f"read {some(examples)}, whose rows mirror each other")
+    return names
 
 
 def _merge(entries: Entries, pairs: list[tuple[int, int]], *, is_turned: bool) -> list[BadRow]:
@@ -161,8 +174,10 @@ def _merge(entries: Entries, pairs: list[tuple[int, int]], *, is_turned: bool) -
         has_scores = one.score_a is not None and theirs.score_a is not None
         if one.outcome != theirs.outcome or (has_scores and one[5:7] != theirs[5:7]):
             places[first] = None
-            detail = f"its result differs from the other side's, at {columns['line'][first]}"
-            error = RejectedError(Cause.CONTRADICTORY_RESULT, detail)
+            line = columns["line"][first]
+            error = DisagreementError(
+                Cause.CONTRADICTORY_RESULT, f"its result differs from the other side's, at {line}"
+            )
             bad_rows.append(BadRow(columns["line"][second], one.stream, error))
         elif one.home and theirs.home and one.home != theirs.home:  # Both away: neutral ground.
             columns["home"][kept] = None

@@ -94,9 +94,8 @@ def lay_out(
     }
     conventions = Conventions(**search.conventions)
     mapping = mapping.model_copy(update=settled)
-    return Layout(
-        table, mapping, conventions, search.read_time, rounds, search.is_log, search.repeats_matches
-    )
+    repeats = "log" if search.is_log else search.repeats
+    return Layout(table, mapping, conventions, search.read_time, rounds, repeats)
 
 
 def _started(table: Table, columns: Columns, name: str | None) -> Search:
@@ -122,7 +121,7 @@ def _find_all(
         unnamed.rest_by_values(search)
         sides.find_time(search)
     if not is_known:
-        leftovers.refuse_other_games(search)
+        leftovers.refuse_more_sides(search)
     if not has_sides:
         raise LayoutError(advice.no_sides(search))
     _find_numbers(search, columns)
@@ -133,7 +132,9 @@ def _find_all(
     find_ground(search)
     ending.find_status(search)
     if has_results:
-        if not result.find_result(search):
+        has_result = result.find_result(search)
+        leftovers.refuse_counts(search)
+        if not has_result:
             raise LayoutError(advice.no_result(search))
         ending.find_ending(search)
     sides.find_labels(search)

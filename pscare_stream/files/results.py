@@ -147,7 +147,7 @@ def _read(path: Path, options: ReadOptions, *, has_results: bool) -> Results:
     wanted = entries if has_results else fixtures
     for part in [entries, fixtures] if options.pairing and not layout.is_feed else []:
         said = notes if part is wanted else []
-        bad_rows += pair_rows(part, said, is_log=layout.is_log, repeats=layout.repeats_matches)
+        bad_rows += pair_rows(part, said, layout.repeats)
     place = f"{text.name}, {table.unit}"
     if bad_rows and not (options.skip_bad_rows and wanted):
         raise UserError(_refusal(bad_rows, place, table, layout.mapping, skippable=bool(wanted)))

@@ -73,6 +73,7 @@ OWN_SCORES = (
     "pts",
     "points",
 )
+OWN_WINS = ("win", "won", "iswin", "iswinner", "winner", "teamwinner")
 FOR_AND_AGAINST = (
     *(("gf", "ga"), ("pf", "pa"), ("rs", "ra"), ("r", "ra"), ("tm", "opp"), ("tm", "opp2")),
     *(
@@ -158,10 +159,8 @@ PAIRING_IDS = (
 )
 SEASONS = ("season", "seasonid", "seasonyear", "seasonname", "saison", "temporada")
 ROUNDS = ("round", "roundname", "stage", "rd")
-COUNTS = (
-    *("count", "n", "wins", "nwins", "numwins", "wincount", "times", "freq", "frequency"),
-    *("occurrences", "votes"),
-)
+COUNTS = ("count", "nwins", "numwins", "wincount", "freq", "frequency", "occurrences")
+DOUBTFUL_COUNTS = ("n", "wins", "times", "votes")
 _COPY = re.compile(r"(#\d|(?<=\D)\.1|\.\.\.\d+)$")
 """How we, pandas and R mark a second column of the same heading."""
 

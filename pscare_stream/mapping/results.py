@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, Literal
 
 from pscare_stream.mapping.scores import read_score
@@ -64,7 +65,12 @@ def read_ending(value: Any) -> Ending | None:
     """Read a word for a match that was not simply won. Any other word says nothing."""
     if not isinstance(value, str) or value.isdecimal():
         return None
-    text = fold(value[:80])
+    return _ending(value[:80])
+
+
+@lru_cache(maxsize=1024)
+def _ending(value: str) -> Ending | None:
+    text = fold(value)
     return next((ending for ending, words in _ENDINGS.items() if words.fullmatch(text)), None)
 
 

@@ -72,8 +72,8 @@ class Verdicts:
         # One message cannot show whether its word or its scores are the mistake.
         if self._conventions.no_result or "score_a" not in found:
             fields += ["outcome"] if "loser" in self._sides else ["outcome", "winner"]
-        for field in fields:
-            value = found.get(field)
+        for field in filter(found.__contains__, fields):
+            value = found[field]
             if read_ending(value) != "unplayed" or self._words.own(value) is not None:
                 continue
             if field != "winner" or found.side_named(field, self._sides) is None:
@@ -95,7 +95,7 @@ class Verdicts:
             found.get("outcome"),
             score and score.mark,
         )
-        endings = set(map(read_ending, marks))
+        endings = set(map(read_ending, filter(None, marks)))
         if is_drawn:
             stated = {"outcome": 0.5}
             score = score if score and score.a == score.b else None
@@ -153,6 +153,8 @@ class Verdicts:
     ) -> Record | None:
         """Return the result of a match that had a shoot-out, however the record shows that."""
         kicks = self._kicks(found) or (score.kicks if score else None)
+        if not (kicks or endings or self._shootout):
+            return None
         named = {1.0} if "loser" in self._sides else set(stated.values()) - {0.5}
         is_level = score is not None and score.a == score.b
         is_shown = kicks or endings & {"shootout", "penalties"} or (score and score.mark)
@@ -167,7 +169,7 @@ class Verdicts:
             named = {outcome_of(*kicks)}
         elif score and not is_level:
             named = {score.outcome}
-        if score and not is_level:
+        if score and (not is_level or (kicks and self._conventions.shootout_in_score)):
             score = self._before_shootout(score, kicks, is_one_goal="shootout" in endings)
         if score and score.a != score.b:  # The shoot-out decided a tie of two legs, not this match.
             return self._as_fields(found, {}, score)
@@ -184,7 +186,7 @@ class Verdicts:
     def _before_shootout(
         self, score: Score, kicks: Pair | None, *, is_one_goal: bool
     ) -> Score | None:
-        """Take out of a score that is not level whatever the shoot-out added to it."""
+        """Take out of a score whatever the shoot-out added to it."""
         if is_one_goal and abs(score.a - score.b) == 1:
             return Score(min(score[:2]), min(score[:2]))
         if kicks is None:

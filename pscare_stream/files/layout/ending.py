@@ -52,10 +52,7 @@ def find_ending(search: Search) -> None:
             for row in rows
         )
         search.derive("ending", "+".join(sources) + "[ending]", map(_weightiest, said), *sources)
-    for column in (
-        search.headings.named(known.SHOOTOUT_WINNERS) if "winner" not in search.paths else ()
-    ):
-        search.choose("winner", [column])
+    search.choose("winner", [one for one in sources if squash(one) in known.SHOOTOUT_WINNERS])
     _find_blank_draws(search)
 
 

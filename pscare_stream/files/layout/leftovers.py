@@ -9,7 +9,7 @@ from pscare_stream.mapping.reshape import read_venue
 from pscare_stream.names import fold, squash, words
 from pscare_stream.wording import some
 
-_THIRD = re.compile(r"(team|player|item|model|fighter|side|p|name)(3|c|three)(name|id)?|third")
+_THIRD = re.compile(r"(team|player|item|model|fighter|side|p|name)(3|c|three)(name|id)?")
 _MEMBER = re.compile(
     r"(team|side|pair|winner|loser|home|away|red|blue|white|black|[twl])[12ab]?"
     r"(player|p|name|member)?[2b](name|id)?|.*(partner|teammate).*"
@@ -21,28 +21,33 @@ _BEARING = {
 _TIMES = {"date", "datetime", "time", "timestamp", "day", "when", "kickoff"}
 
 
-def refuse_other_games(search: Search) -> None:
-    """Refuse by name what is not a list of matches between two sides."""
-    free = search.headings.free()
+def refuse_more_sides(search: Search) -> None:
+    """Refuse games of three sides, and doubles. A team's roster is neither."""
+    free, side = search.headings.free(), squash(search.sides[0]) if search.markers else ""
     for column in free:
-        if _THIRD.fullmatch(squash(column)) and _holds_names(search, column):
+        third = _THIRD.fullmatch(squash(column))
+        if third and (not side or side.startswith(third[1])) and _holds_names(search, column):
             raise _refusal(f"has a third side in {column}: only matches of two sides are read")
     members = [one for one in free if _is_member(one) and _holds_names(search, one)]
-    is_players = not search.markers or any(
-        "player" in squash(side) or side[-1] == "1" for side in search.sides
-    )
-    if members and is_players:
-        problem = f"has doubles or teams of players ({some(members)}): give each side as one name"
-        raise _refusal(problem)
-    if search.has("time") or not search.markers:
+    if members and "team" not in side and not search.has("home_item"):
+        raise _refusal(f"has doubles ({some(members)}): give each side as one name")
+
+
+def refuse_counts(search: Search) -> None:
+    """Refuse a row that stands for several matches."""
+    if search.has("score_a") and not set(words(search.paths["score_a"])) & {"win", "wins"}:
         return
-    pairs = search.pairs(known.WIN_NOUNS) if not search.has("score_a", "outcome") else []
-    counted = [*(one for pair in pairs for one in pair), *search.headings.named(known.COUNTS)]
+    names = known.COUNTS if search.has("time") else known.COUNTS + known.DOUBTFUL_COUNTS
+    counted = list(search.headings.named(names))
+    if not search.has("winner") and not (search.has("time") and search.has("score_a")):
+        results, others = search.paths.get("outcome"), search.headings.free()
+        everything = known.Headings([*others, *search.paths.values()])
+        pairs = (pair for one in search.markers for pair in everything.pairs(one, known.WIN_NOUNS))
+        counted += [one for pair in pairs if results in (None, *pair) for one in pair]
     if counts := [column for column in dict.fromkeys(counted) if _holds_counts(search, column)]:
-        problem = (
-            f"has counts of wins in {some(counts)}: changes are found in a row a match, in order"
+        raise _refusal(
+            f"has counts of wins in {some(counts)}: a change shows only in matches one by one"
         )
-        raise _refusal(problem)
 
 
 def name_ignored(search: Search) -> None:
@@ -56,7 +61,12 @@ def name_ignored(search: Search) -> None:
 
 def _bears(search: Search, column: str) -> bool:
     name, parts = squash(column), set(words(column))
-    if parts & _BEARING or name in (*known.COUNTS, *known.NEUTRALS, *known.PLAYED):
+    if parts & _BEARING or name in (
+        *known.COUNTS,
+        *known.DOUBTFUL_COUNTS,
+        *known.NEUTRALS,
+        *known.PLAYED,
+    ):
         return True
     if not search.has("time"):
         return bool(parts & _TIMES) or name in known.DATES or _is_ground(search, column)

@@ -7,13 +7,24 @@ from typing import Any
 from pscare_stream.files.layout.search import SAMPLE, LayoutError, Search
 from pscare_stream.mapping import headings as known
 from pscare_stream.mapping.scores import outcome_of
-from pscare_stream.mapping.values import is_blank, readings
+from pscare_stream.mapping.values import is_blank, is_true, readings
 from pscare_stream.names import fold, squash
+from pscare_stream.settings.mapping import RESULT_FIELDS
 
-_FROM_A_SIDE = {"w", "l", "d", "t", "win", "loss", "won", "lost", "draw", "tie"}
+_TURNED = {
+    **dict.fromkeys(["w", "win", "won"], "l"),
+    **dict.fromkeys(["l", "loss", "lost"], "w"),
+    **dict.fromkeys(["d", "t", "draw", "tie"], "d"),
+}
 
 
-def by_id(search: Search) -> bool:
+def has_two_namings(search: Search, own: str, opponent: str) -> bool:
+    """Say whether a log names most of its opponents otherwise than its own sides."""
+    names, opponents = search.table.tally(own), search.table.tally(opponent)
+    return len(opponents.keys() & names.keys()) < len(opponents) / 2
+
+
+def by_id(search: Search, *, is_last_hope: bool = True) -> bool:
     """Find the opponent of a row that names one side: it is on the other row of the same id."""
     named = [one for one in search.headings.named(known.OWN_SIDES) if not search.is_flag(one)]
     if not named:
@@ -24,13 +35,15 @@ def by_id(search: Search) -> bool:
         dates = [*search.headings.named(known.DATES)][:1]
         for columns in ([column], [column, *dates]):
             sizes = Counter(Counter(_keys(search, columns)).values())
-            if (usual := sizes.most_common(1)[0][0]) == 2 and max(sizes) == 2:
+            if (usual := sizes.most_common(1)[0][0]) == 2 == max(sizes) and (
+                is_last_hope or 1 not in sizes
+            ):
                 partners = _partners((key, key) for key in _keys(search, columns))
                 search.choose("item_a", [own])
                 search.derive("item_b", f"{own}[other row]", _across(table.column(own), partners))
                 search.markers, search.partners = [known.OWN], partners
                 return True
-        if usual > 1:
+        if usual > 1 and is_last_hope:
             raise LayoutError(
                 f"has up to {max(sizes)} rows for one {column}: only matches of two sides are read"
             )
@@ -39,25 +52,22 @@ def by_id(search: Search) -> bool:
 
 def find_own_side(search: Search) -> None:
     """Beside home and away, a `team` column that is now one and now the other owns the result."""
-    results = [*search.headings.named(known.OUTCOMES)][:1]
-    if search.is_log or search.has("loser", "outcome", "winner", "score_a") or not results:
-        return
-    if not {fold(str(value)) for value in search.stated(results[0])} <= _FROM_A_SIDE:
-        return
-    for own in search.headings.named(known.OWN_SIDES):
+    for own in [] if search.is_log else search.headings.named(known.OWN_SIDES):
         rows = list(search.table.rows(own, *search.sides, most=SAMPLE))
         if all(name in sides for name, *sides in rows) and any(row[0] == row[2] for row in rows):
-            everyone = search.table.rows(own, *search.sides, results[0])
-            turned = {"w": "l", "l": "w", "win": "l", "won": "l", "loss": "w", "lost": "w"}
-            outcomes = (
-                turned.get(fold(str(result)), result) if name == second else result
-                for name, _, second, result in everyone
-            )
-            search.derive(
-                "outcome", f"{results[0]}[for {search.sides[0]}]", outcomes, own, *results
-            )
-            search.repeats_matches = True
+            search.repeats = "copies"
+            for column in search.headings.named(known.OUTCOMES):
+                _turn_to_first_side(search, own, column)
             return
+
+
+def _turn_to_first_side(search: Search, own: str, column: str) -> None:
+    words = {fold(str(value)) for value in search.stated(column)}
+    if search.has(*RESULT_FIELDS) or not words <= _TURNED.keys():
+        return
+    rows = search.table.rows(own, search.sides[1], column)
+    turned = (_TURNED.get(fold(str(one)), one) if name == b else one for name, b, one in rows)
+    search.derive("outcome", f"{column}[for {search.sides[0]}]", turned, own, column)
 
 
 def score_pairs(search: Search) -> Iterator[tuple[str, ...]]:
@@ -73,8 +83,9 @@ def find_own_score(search: Search) -> None:
     """Where a row has only its own side's score, take the opponent's from the other row."""
     if not search.is_log or "score_a" in search.paths:
         return
-    column = next(filter(search.is_numeric, search.headings.named(known.OWN_SCORES)), None)
-    if column is None or not (search.partners or search.has("time")):
+    flags = list(filter(search.is_flag, search.headings.named(known.OWN_WINS)))
+    columns = [*filter(search.is_numeric, search.headings.named(known.OWN_SCORES)), *flags]
+    if not columns or not (search.partners or search.has("time")):
         return
     rows = search.table.rows(search.paths.get("time", ""), *search.sides)
     keys = (
@@ -83,19 +94,21 @@ def find_own_score(search: Search) -> None:
     partners = search.partners or _partners(keys)
     if 2 * partners.count(None) > len(partners):
         return
-    others = _across(search.table.column(column), partners)
-    most = max(max(readings(value).values(), default=0) for value in search.table.tally(column))
-    if most > 3 or squash(column) not in ("pts", "points"):
+    column, table = columns[0], search.table
+    others = _across(table.column(column), partners)
+    most = max(_figure(value) or 0 for value in table.tally(column))
+    if column not in flags and (most > 3 or squash(column) not in ("pts", "points")):
         search.choose("score_a", [column])
         search.derive("score_b", f"{column}[other row]", others)
-    elif not any(search.headings.named(known.OUTCOMES)):  # A league's points, which are no score.
-        pairs = (
-            map(readings, pair) for pair in zip(search.table.column(column), others, strict=True)
-        )
-        outcomes = (
-            outcome_of(min(a.values()), min(b.values())) if a and b else None for a, b in pairs
-        )
+    elif None not in partners and not any(search.headings.named(known.OUTCOMES)):
+        # A flag, or a league's points, are no score. They show a draw only beside the other's.
+        pairs = zip(map(_figure, table.column(column)), map(_figure, others), strict=True)
+        outcomes = (None if a is None or b is None else outcome_of(a, b) for a, b in pairs)
         search.derive("outcome", f"{column}[result]", outcomes, column)
+
+
+def _figure(value: Any) -> float | None:
+    return None if is_blank(value) else min(readings(value).values(), default=is_true(value))
 
 
 def _keys(search: Search, columns: list[str]) -> Iterator[Hashable]:

@@ -68,12 +68,15 @@ def _is_chess(search: Search) -> bool:
     """Only chess has half points, or white and black with nothing but 1-0 and 0-1."""
     if search.has("score_a") and search.has("score_b"):
         pairs = search.table.rows(*map(search.paths.__getitem__, _SCORES), most=10 * SAMPLE)
-        scores = {read_score(f"{a}-{b}".replace(".0", "")) for a, b in pairs}
+        scores = (read_score(f"{a}-{b}".replace(".0", "")) for a, b in pairs)
     else:
-        scores = set(map(read_score, search.table.tally(search.paths.get("outcome", ""))))
-    points = {score[:2] for score in scores if score}
-    is_marked = (0.5, 0.5) in points or "white" in words(search.sides[0])
-    return is_marked and points <= {(1, 0), (0, 1), (0.5, 0.5), (0, 0)}
+        scores = (read_score(one) for one in search.table.tally(search.paths.get("outcome", "")))
+    is_marked = "white" in words(search.sides[0])
+    for score in filter(None, scores):
+        if score.a + score.b > 1:
+            return False
+        is_marked = is_marked or score.a == 0.5
+    return is_marked
 
 
 def _check_given(search: Search) -> None:
@@ -168,7 +171,7 @@ def _win_flags(search: Search) -> Iterable[str]:
     """Find `home_win`, unless `away_win` shows that it hides draws which nothing else marks."""
     has_draws = any(search.headings.named(known.DRAWS))
     names = [search.markers[0].first + noun for noun in known.WIN_NOUNS]
-    names += ["win", "won", "iswin", "iswinner", "winner"] if search.is_log else []
+    names += known.OWN_WINS if search.is_log else []
     for first, second in search.pairs(known.WIN_NOUNS)[:1]:
         flags = search.table.rows(first, second)
         hides_draws = any(one == other and not is_unplayed(one) for one, other in flags)

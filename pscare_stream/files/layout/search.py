@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from pscare_stream.formats.records import Record
 from pscare_stream.formats.table import Table
@@ -15,6 +15,10 @@ from pscare_stream.presets import Conventions
 from pscare_stream.settings.mapping import DateOrder, FieldMapping
 
 SAMPLE = 500
+
+Repeats = Literal["log", "copies", "ids"]
+"""Why two rows may be one match: each is told from one side; each is about one side, but lists
+both as the other does; or ids repeat."""
 
 _FLAG_WORDS = {"0", "1", "0.0", "1.0", "true", "false", "yes", "no"}
 
@@ -33,10 +37,7 @@ class Layout:
     read_time: Callable[[Any], datetime] | None = None
     rounds: list[Any] | None = None
     """For each record, what puts it in order among its day's."""
-    is_log: bool = False
-    """Whether a row tells a match from one side, so that another row may tell it again."""
-    repeats_matches: bool = False
-    """Whether two rows may tell one match with its sides in the same order."""
+    repeats: Repeats | None = None
 
     @property
     def is_feed(self) -> bool:
@@ -62,8 +63,9 @@ class Search:
         self.date_order: DateOrder | None = None
         self.partners: list[int | None] = []
         """In a log that is paired by id, the place of each row's other one."""
-        self.repeats_matches = False
+        self.repeats: Repeats | None = None
         self._given = given
+        self._stated: dict[str, list[Any]] = {}
 
     @property
     def is_log(self) -> bool:
@@ -115,8 +117,11 @@ class Search:
 
     def stated(self, column: str) -> list[Any]:
         """Return a column's first values, but for those that stand in for a missing result."""
-        values = self.table.values(column, SAMPLE)
-        return [one for one in values if not is_unplayed(one) and read_ending(one) != "unplayed"]
+        if column not in self._stated:
+            values = self.table.values(column, SAMPLE)
+            played = (one for one in values if not is_unplayed(one))
+            self._stated[column] = [one for one in played if read_ending(one) != "unplayed"]
+        return self._stated[column]
 
     def is_flag(self, column: str) -> bool:
         """Say whether a column holds nothing but true and false."""

@@ -25,8 +25,10 @@ def find_sides(search: Search) -> bool:
             return False
         search.markers = [known.markers_of([search.paths[field] for field in fields], fields)]
     elif found := _likeliest_sides(search):
-        search.choose_pair(found[0].fields, [found[1]])
-        search.markers = [found[0]]
+        is_split = found[0] == known.OWN and logs.has_two_namings(search, *found[1])
+        if not (is_split and logs.by_id(search, is_last_hope=False)):
+            search.choose_pair(found[0].fields, [found[1]])
+            search.markers = [found[0]]
     elif not (logs.by_id(search) or unnamed.in_one_column(search) or unnamed.by_values(search)):
         return False
     paths = [search.paths.get(field) for field in search.markers[0].fields]
@@ -129,6 +131,7 @@ def _flaw_as_id(search: Search, column: str) -> str | None:
         )
     uses = Counter(key for key in keys if not is_blank(key.partition("\0")[0]))
     if uses.total() > len(uses) and not _follows_matches(search, column, max(uses.values())):
+        search.repeats = search.repeats or ("ids" if set(uses.values()) == {2} else None)
         return "repeats"
     ids = (key.partition("\0")[0] for key in uses)
     counts_rows = all(
@@ -142,7 +145,7 @@ def _follows_matches(search: Search, column: str, most: int) -> bool:
     """An id rightly repeats on a log's two rows, and on a match's states as it is played."""
     statuses = search.table.tally(search.paths["status"]) if search.has("status") else ()
     is_live = any(phase_of(status) != "finished" for status in statuses)
-    if not (is_live or (search.is_log and most == 2)):
+    if not (is_live or ((search.is_log or search.repeats == "copies") and most == 2)):
         return False
     matches: dict[str, int] = {}
     for identity, *rest in search.table.rows(column, *search.sides, search.paths.get("time", "")):
