@@ -1,4 +1,4 @@
-"""Measure accuracy and write docs/accuracy.md."""
+"""Measure accuracy and write docs/accuracy.md, with paper.md beside it."""
 
 import argparse
 import json
@@ -10,15 +10,17 @@ from pathlib import Path
 import platformdirs
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy.page import render
+from benchmarks.accuracy.page import render, render_paper
 from benchmarks.accuracy.study import Study
-from benchmarks.report import DOCS, processor
+from benchmarks.report import DOCS, Section, processor
 from pscare_stream.errors import UserError
 
-_NAMES = (
-    "dplr stationary confirmation nba_alerts item_shifts forecasts feature paper_tables paper_nba"
+_OF_ACCURACY = (
+    *("leagues", "nba_alerts", "splices", "confirmation", "still", "odd_scores", "stationary"),
+    *("steadiness", "item_shifts", "forecasts", "three_way", "feature", "exactness"),
 )
-PARTS = {name: import_module(f"{__package__}.{name}") for name in _NAMES.split()}
+_OF_PAPER = ("dplr", "paper_tables", "paper_nba")
+PARTS = {name: import_module(f"{__package__}.{name}") for name in _OF_ACCURACY + _OF_PAPER}
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -26,7 +28,7 @@ def main(arguments: list[str] | None = None) -> None:
     study = Study(options.seed, options.scale, options.data)
     cache = options.cache / f"seed-{study.seed}-scale-{study.scale:g}"
     cache.mkdir(parents=True, exist_ok=True)
-    sections, skipped, seconds = [], {}, 0.0
+    sections, skipped, seconds = {}, {}, 0.0
     for name, part in PARTS.items():
         saved, reason = cache / f"{name}.json", "it was not asked for, and has not been run before"
         if options.only is None or name in options.only:
@@ -40,11 +42,23 @@ def main(arguments: list[str] | None = None) -> None:
             print(f"{name}: skipped, as {reason}", file=sys.stderr)
             continue
         result = json.loads(saved.read_text())
-        sections.append(part.report(result["data"]))
+        sections[name] = part.report(result["data"])
         seconds += result["seconds"]
     cost = f"{seconds / 60:.0f} minutes of one {processor()} core"
-    options.output.write_text(render(study, sections, skipped, cost), encoding="utf-8")
-    for check in (check for section in sections for check in section.checks):
+
+    def share(names: tuple[str, ...]) -> tuple[list[Section], dict[str, str]]:
+        own = [sections[name] for name in names if name in sections]
+        return own, {name: skipped[name] for name in names if name in skipped}
+
+    pages = {
+        options.output: render(study, *share(_OF_ACCURACY), cost, options.verdicts),
+        options.output.with_name("paper.md"): render_paper(
+            study, *share(_OF_PAPER), options.verdicts
+        ),
+    }
+    for path, text in pages.items():
+        path.write_text(text, encoding="utf-8")
+    for check in (check for section in sections.values() for check in section.checks):
         print(check)
 
 
@@ -64,6 +78,12 @@ def _parse(arguments: list[str] | None) -> argparse.Namespace:
     parser.add_argument("--output", type=Path, default=page, help="(default: docs/accuracy.md)")
     cache = platformdirs.user_cache_path("pscare-stream") / "accuracy"
     parser.add_argument("--cache", type=Path, default=cache, help="(default: %(default)s)")
+    parser.add_argument(
+        "--no-verdicts",
+        dest="verdicts",
+        action="store_false",
+        help="print the targets met and missed, but leave them off the pages",
+    )
     options = parser.parse_args(arguments)
     if options.seed < 0 or not 0 < options.scale <= 1_000:
         parser.error("--seed must be at least 0, and --scale above 0 and at most 1000")

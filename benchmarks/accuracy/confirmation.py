@@ -59,12 +59,11 @@ def _covers(message: ChangeMessage, index: int) -> bool:
 def report(data: Data) -> Section:
     main = next(iter(data.values()))
     return Section(
-        "Confirmed changes",
+        "Simulated changes",
         [
-            "Leagues of 20 items. The delay is the number of events from the true change to its "
+            "Leagues of 20 items, with results alone. The delay is the number of events from the true change to its "
             "`confirmed` message. Coverage is how often the 95% interval holds the true change, "
-            "in that message and in the last one about the change. The targets are for the first "
-            "row; the others are harder.",
+            "in that message and in the last one about the change.",
             table(
                 [
                     "League",

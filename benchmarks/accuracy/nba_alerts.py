@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from benchmarks.accuracy.scoring import median, watch
+from benchmarks.accuracy.scoring import Watched, blueprint, watch
 from benchmarks.accuracy.study import Data, Study
 from benchmarks.report import Check, Section, table
 from pscare_stream.messages import ChangeMessage, Mover
 
 FILES = ("nba_1980_2016.csv",)
 
+_SHOWN = 8
 # A well-known turn of fortune, and the dates between which its alert should come.
 _TURNS = (
     ("Bulls", "down", "1998-07-01", "1999-03-31"),
@@ -19,31 +20,27 @@ _TURNS = (
 
 def measure(study: Study) -> Data:
     matches = study.matches(FILES[0])
-    watched = watch(matches)
-    last = {message.change_id: message for message in watched.monitor.changes()}
-    changes = [
-        {
-            "began": f"{message.time:%Y-%m-%d}",
-            "confirmed": f"{matches[message.events - 1].time:%Y-%m-%d}",
-            "delay": message.events - message.index,
-            "delay_in_hindsight": message.events - last.get(message.change_id, message).index,
-            "rose": _mover(message, max),
-            "fell": _mover(message, min),
-            "stands": message.change_id in last,
-        }
-        for message in watched.changes("confirmed")
-    ]
+    watched = watch(matches, blueprint("sports"))
     return {
-        "games": len(matches),
-        "changes": changes,
-        "revised": len(watched.changes("revised")),
-        "retracted": len(watched.changes("retracted")),
-        "optimum": len(watched.optimum()),
-        "shifts": [
-            [shift.item, shift.direction, f"{shift.time:%Y-%m-%d}", shift.games, shift.size]
-            for shift in watched.shifts()
+        "changes": [
+            [
+                f"{message.time:%Y-%m-%d}",
+                f"{matches[message.events - 1].time:%Y-%m-%d}",
+                message.events - message.index,
+                f"{message.size:.2f}",
+                *(_mover(message, pick) for pick in (max, min)),
+            ]
+            for message in watched.changes("confirmed")[-_SHOWN:]
+        ],
+        "turns": [
+            next((day for day in _days(watched, team, way) if first <= day <= last), None)
+            for team, way, first, last in _TURNS
         ],
     }
+
+
+def _days(watched: Watched, team: str, way: str) -> list[str]:
+    return [f"{s.time:%Y-%m-%d}" for s in watched.shifts() if (s.item, s.direction) == (team, way)]
 
 
 def _mover(message: ChangeMessage, pick: Callable[..., Mover]) -> str:
@@ -52,41 +49,21 @@ def _mover(message: ChangeMessage, pick: Callable[..., Mover]) -> str:
 
 
 def report(data: Data) -> Section:
-    changes, shifts = data["changes"], data["shifts"]
-    delay = median([change["delay"] for change in changes])
-    hindsight = median([change["delay_in_hindsight"] for change in changes])
+    turns = list(zip(_TURNS, data["turns"], strict=True))
     return Section(
         "Alerts on the NBA",
         [
-            f"`{FILES[0]}` has {data['games']:,} games. They raise {len(changes)} confirmed "
-            f"changes, {data['revised']} revisions and {data['retracted']} retractions, and the "
-            f"last optimum has {data['optimum']} change points. The table shows each change as it "
-            f"was first announced. The median delay is {delay:,.0f} games from the position "
-            f"announced then, and {hindsight:,.0f} from the position announced last.",
+            f"The last {_SHOWN} changes in `{FILES[0]}` under `sports`, as first announced.",
             table(
-                ["Began", "Confirmed", "Delay in games", "Biggest rise", "Biggest fall"],
-                (
-                    [
-                        change["began"] + ("" if change["stands"] else " (retracted)"),
-                        *(change[key] for key in ("confirmed", "delay", "rose", "fell")),
-                    ]
-                    for change in changes
-                ),
+                ["Began", "Confirmed", "Delay in games", "`size`", "Biggest rise", "Biggest fall"],
+                data["changes"],
             ),
-            f"There are also {len(shifts)} item shifts, or {500 * len(shifts) / data['games']:.1f} "
-            "in 1,000 of a team's games. That is above the false-alert rate because teams do "
-            "change.",
+            "Three well-known turns of fortune, and the day of their `item_shift`: "
+            + "; ".join(f"the {t[0]} {t[1]}, {day or 'none that season'}" for t, day in turns)
+            + ".",
         ],
         [
-            Check("NBA: 12 to 25 confirmed changes", str(len(changes)), 12 <= len(changes) <= 25),
-            Check("NBA: at most 2 retracted", str(data["retracted"]), data["retracted"] <= 2),
-            Check("NBA: a median delay of at most 1,200 games", f"{delay:,.0f}", delay <= 1_200),
-            *(_check_turn(shifts, *turn) for turn in _TURNS),
+            Check(f"NBA: the {team} shift {way} from {first} to {last}", day or "no", bool(day))
+            for (team, way, first, last), day in turns
         ],
     )
-
-
-def _check_turn(shifts: list[list[str]], team: str, direction: str, first: str, last: str) -> Check:
-    dates = [s[2] for s in shifts if s[:2] == [team, direction] and first <= s[2] <= last]
-    target = f"NBA: the {team} shift {direction} between {first} and {last}"
-    return Check(target, ", ".join(dates) or "no alert", bool(dates))

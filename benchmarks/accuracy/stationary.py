@@ -38,7 +38,7 @@ def measure(study: Study) -> Data:
 def report(data: Data) -> Section:
     events, confirmed = (sum(row[column] for row in data["rows"]) for column in (1, 2))
     return Section(
-        "False changes",
+        "False changes on results alone",
         [
             "Each size has eight leagues that never change: scores with a standard deviation of "
             f"{_SPREADS[0]} or {_SPREADS[1]} logits; an even schedule, or one in which the k-th "
