@@ -1,8 +1,10 @@
 """`pscare-stream replay`: the service's monitor over a file, with no broker."""
 
+import gc
 import io
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -94,7 +96,8 @@ def replay(
     from pscare_stream.report.rankings import write_rankings
     from pscare_stream.report.regimes import describe_history
 
-    histories = run_replay(results, blueprints, _print_json if as_json else None, tell)
+    with _left_uncollected():
+        histories = run_replay(results, blueprints, _print_json if as_json else None, tell)
     if as_json:
         _print_json(last for history in histories for last in (history.ranking, history.summary))
     else:
@@ -141,6 +144,16 @@ def _check_outputs(outputs: dict[str, Path | None], inputs: list[Path | None]) -
         if path.is_dir() or not path.parent.is_dir() or path == Path("-"):
             raise UserError(f"{flag} {path} must be a file in a folder that exists")
         used.append(path.resolve())
+
+
+@contextmanager
+def _left_uncollected() -> Iterator[None]:
+    """What exists by now lasts to the end, so the collector need not keep looking through it."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 def _print_json(messages: Iterable["Message"]) -> None:

@@ -1,0 +1,65 @@
+"""`replay`'s sports criterion, its hint of it, and `--highlight`."""
+
+from pathlib import Path
+
+import pytest
+
+from pscare_stream.errors import UserError
+from tests.stream.commands.test_exports import plotted_texts
+
+HINT = "--criterion sports"
+
+
+@pytest.fixture
+def file(command):
+    command("simulate", "--items", 12, "--changes", 1, "--regime-length", 400, "-o", "league.jsonl")
+    return "league.jsonl"
+
+
+def test_a_change_at_a_break_says_so_and_how_large_it_is(command, replayed, file):
+    *messages, summary = replayed(file, "--criterion", "sports")
+    change = next(one for one in messages if one["type"] == "change")
+    assert (summary["criterion"], change["index"], change["at_break"]) == ("sports", 400, True)
+    text = command("replay", file, "--criterion", "sports").stdout
+    assert ", at a break\n" in text
+    assert "; a typical item " in text
+
+
+def test_sports_is_suggested_once_and_never_among_the_json(command, file):
+    result = command("replay", file, "--json")
+    assert (result.stderr.count(HINT), result.stdout.count(HINT)) == (1, 0)
+    assert "has scores and seasons" in result.stderr
+
+
+def test_it_is_not_suggested_to_those_who_chose_or_have_no_use_for_it(command, monkeypatch):
+    Path("bare.csv").write_text("winner,loser\nA,B\n")
+    Path("scores.csv").write_text("home,away,home_score,away_score\nA,B,2,1\n")
+    Path("chosen.toml").write_text('[streams.default.model]\ncriterion = "mixture"\n')
+    assert "has scores: " in command("replay", "scores.csv").stderr
+    assert HINT not in command("replay", "bare.csv").stderr
+    assert HINT not in command("replay", "scores.csv", "--criterion", "mixture").stderr
+    assert HINT not in command("replay", "scores.csv", "--config", "chosen.toml").stderr
+    monkeypatch.setenv("PSCARE_MODEL__CRITERION", "mixture")
+    assert HINT not in command("replay", "scores.csv").stderr
+
+
+def test_only_the_highlighted_are_named_in_the_plots_margin(command, replayed, file):
+    last = replayed(file)[-2]["items"][-1]["item"]
+    texts = plotted_texts(command, file, "--highlight", last.upper())
+    assert [text for text in texts if ". " in text] == [f"12. {last}"]
+    assert "form, 95%" in texts
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--highlight", "Otters", "--plot", "a.png"], "nearest are Alderwick Otters"),
+        (["--highlight", "Alderwik Oters", "--html", "a.html"], "nearest are Alderwick Otters"),
+        (["--highlight", "Alderwick Otters"], "needs --plot or --html"),
+        (["--html", "league.jsonl"], "would overwrite"),
+        (["--html", "absent/a.html"], "folder that exists"),
+    ],
+)
+def test_a_mistake_is_named(command, file, flags, cause):
+    with pytest.raises(UserError, match=cause):
+        command("replay", file, *flags)
