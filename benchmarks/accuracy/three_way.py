@@ -41,7 +41,7 @@ def measure(study: Study) -> Data:
 def _forecasts(matches: Sequence[Match], *, sports: bool) -> Floats:
     form, chances = Form(sports=sports), []
     for match in matches:
-        a, b, time = match.item_a, match.item_b, match.time and match.time.timestamp()
+        a, b, time = match.item_a, match.item_b, match.time.timestamp() if match.time else None
         chances.append(form.chances(a, b, match.home, time, season=match.season))
         form.update(a, b, match.result, match.home, time, margin=margin(match), season=match.season)
     return np.array(chances)

@@ -52,7 +52,7 @@ def forecast_fixtures(
         if a == b:
             tell(f"left out a fixture that has {a!r} on both sides")
             continue
-        form, time = forms[stream], fixture.time and fixture.time.timestamp()
+        form, time = forms[stream], fixture.time.timestamp() if fixture.time else None
         newcomers = [item for item in (a, b) if item not in form]
         forecasts.append(
             Forecast(

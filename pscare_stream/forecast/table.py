@@ -13,7 +13,7 @@ _CHANCES = ("win a", "draw", "win b")
 def as_table(forecasts: Sequence[Forecast]) -> str:
     """Return a row for each fixture. A column that would tell nothing is left out."""
     several = len({one.stream for one in forecasts}) > 1
-    columns = {
+    columns: dict[str, list[str]] = {
         "stream": [printable(one.stream) * several for one in forecasts],
         "date": [one.time.date().isoformat() if one.time else "" for one in forecasts],
         "item a": [_marked(one.item_a, one) for one in forecasts],

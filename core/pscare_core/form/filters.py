@@ -1,7 +1,7 @@
 """A bank of Kalman filters, weighted by how well each has been forecasting.
 
 Each filter takes strengths to wander around zero with a certain spread, and to forget their past
-at a certain pace, by the calendar or by matches played. The feed decides which is right.
+at a certain pace: by the calendar, by matches played or at breaks. The feed picks among them.
 """
 
 import math

@@ -106,8 +106,9 @@ class Form:
             self._clock(calendar),
             self._breaks,
         )
-        shown = (None, 1.0) if math.isnan(lead) else (lead, min((NOISE / noise) ** 2, 1.0))
-        return Reading(chance, *shown, calendar.time, carried is not None, carried, drift)
+        shown = None if math.isnan(lead) else lead
+        weight = (NOISE / noise) ** 2 if noise > NOISE else 1.0
+        return Reading(chance, shown, weight, calendar.time, carried is not None, carried, drift)
 
     def probability(
         self,

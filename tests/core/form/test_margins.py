@@ -187,3 +187,9 @@ def test_the_usual_summers_change_raises_fewer_shifts_where_breaks_are_known():
     matches = scored(count=30_000, jump=0.35)[0]
     unknown = [altered(match, time=None, season=None) for match in matches]
     assert len(shifts(matches)) < 0.85 * len(shifts(unknown))
+
+
+def test_evidence_that_has_stood_unproved_for_a_season_is_dropped_at_a_break():
+    matches = scored(count=40_000, jump=0.5)[0]
+    seasons = [position // 300 - shift.onset // 300 for position, shift in shifts(matches)]
+    assert len(seasons) > 50 and max(seasons) <= 2
