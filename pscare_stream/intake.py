@@ -17,6 +17,7 @@ from pscare_stream.mapping import providers
 from pscare_stream.mapping.reshape import Reshaper, reshaper
 from pscare_stream.presets import presets
 from pscare_stream.settings.load import Settings
+from pscare_stream.settings.mapping import RESULT_FIELDS
 from pscare_stream.settings.registry import RegistrySettings
 from pscare_stream.settings.secrets import read_secret
 from pscare_stream.statuses import known_phase, phase_of
@@ -66,12 +67,17 @@ class Intake:
             shaped = self._shaped(as_record(record))
             event = validate_event(shaped, self._limits)
         except RejectedError as error:
-            # A fixture whose sides are yet to be named is no mistake.
-            is_result = phase_of(as_label(shaped.get("status"))) == "finished"
-            return error.with_traceback(None) if is_result else None
+            return None if self._is_fixture(record, shaped) else error.with_traceback(None)
         if isinstance(event, Match) and event.status and known_phase(event.status) is None:
             self._report(event.status)
         return event
+
+    def _is_fixture(self, record: Any, shaped: Record) -> bool:
+        """A fixture whose sides are yet to be named is no mistake, but a foreign message is."""
+        status, preset = as_label(shaped.get("status")), self._preset
+        if preset and not preset.envelope and status == preset.conventions.no_result:
+            return providers.has_marks(record, preset)
+        return phase_of(status) != "finished"
 
     def _shaped(self, record: Record) -> Record:
         if self._preset and self._preset.envelope:
@@ -81,7 +87,12 @@ class Intake:
     def _by_headings(self, columns: tuple[str, ...]) -> Callable[[Record], Record]:
         assert self._preset
         mapping = providers.by_headings(columns, self._mapping)
-        return Reshaper(mapping, conventions=self._preset.conventions)
+        conventions, paths = self._preset.conventions, mapping.paths()
+        # A result that is null is yet to come. One that has no column is a mistake.
+        results = (paths.get(field) or field for field in RESULT_FIELDS)
+        if {path.split(".")[0] for path in results}.isdisjoint(columns):
+            conventions = conventions.model_copy(update={"no_result": None})
+        return Reshaper(mapping, conventions=conventions)
 
     def _report(self, status: str) -> None:
         if status not in self._reported and len(self._reported) < _WORDS_REPORTED:

@@ -57,9 +57,9 @@ def leaves(record: Record, prefix: str = "") -> Iterator[str]:
 
 
 def plain(value: Any) -> Any:
-    """Return a typed format's value as JSON would have it, with nulls left out of objects."""
+    """Return a typed format's value as JSON would have it."""
     if isinstance(value, dict):
-        return {key: plain(entry) for key, entry in value.items() if entry is not None}
+        return {key: plain(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
         return list(map(plain, value))
     if isinstance(value, date | time):
