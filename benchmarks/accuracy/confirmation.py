@@ -61,9 +61,9 @@ def report(data: Data) -> Section:
     return Section(
         "Simulated changes",
         [
-            "Leagues of 20 items, with results alone. The delay is the number of events from the true change to its "
-            "`confirmed` message. Coverage is how often the 95% interval holds the true change, "
-            "in that message and in the last one about the change.",
+            "Leagues of 20 items, with results alone. The delay is the number of events from the "
+            "true change to its `confirmed` message. Coverage is how often the 95% interval holds "
+            "the true change, in that message and in the last one about the change.",
             table(
                 [
                     "League",

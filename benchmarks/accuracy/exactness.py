@@ -5,7 +5,6 @@ import numpy as np
 from benchmarks.accuracy.study import Data, Study
 from benchmarks.report import Check, Section
 from pscare_core import Detector
-from tests.core import sports_brute_force
 
 FILES = ("nba_1980_2016.csv",)
 
@@ -14,6 +13,8 @@ _MATCHES = 700
 
 
 def measure(study: Study) -> Data:
+    from tests.core import sports_brute_force  # No other part needs the tests.
+
     among = [m for m in study.matches(FILES[0]) if {m.item_a, m.item_b} <= _TEAMS]
     matches = [
         {

@@ -41,8 +41,8 @@ def report(data: Data) -> Section:
         [
             "How soon a change can be proved depends on how much a sport's matches say. Basketball "
             "has many matches and telling scores, so nearly every summer is confirmed within the "
-            "next season. Football has few of either, and only its large changes are. There, "
-            "[item shifts](#item-shifts) and [form](#forecasts) are the news that comes in time.",
+            "next season. Football has few of either, and only its large changes are, and "
+            "late. There, [item shifts](#item-shifts) and [form](#forecasts) are the timely news.",
             table(
                 [
                     *("League", "Criterion", "Changes", "At a break", "Retracted"),

@@ -107,6 +107,6 @@ def _line(row: Data) -> list[object]:
         f"{row['delay']:,.0f}" if np.isfinite(row["delay"]) else "Most are missed",
         row["missed"],
         f"{row['covered']} of {row['runs'] - row['missed']}",
-        f"{row['width']:,.0f}",
+        f"{row['width']:,.0f}" if np.isfinite(row["width"]) else "",
         row["extra"],
     ]
