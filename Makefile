@@ -4,7 +4,7 @@
 #   make test      every test (ARGS="-k replay")
 #   make chaos     200 faults on three brokers, in about half an hour
 #   make lint      ruff, mypy and the layers of imports
-#   make accuracy  write docs/accuracy.md
+#   make accuracy  write docs/accuracy.md and docs/paper.md
 #   make speed     write docs/speed.md
 #   make lock      bring requirements.lock in line with pyproject.toml (ARGS=--upgrade)
 #
@@ -35,7 +35,7 @@ lint: .venv/has-tools
 	$(BIN)/mypy
 
 accuracy: .venv/has-tools
-	$(BIN)/python -m benchmarks.accuracy $(DATA) $(ARGS)
+	$(BIN)/python -m benchmarks.accuracy --no-verdicts $(DATA) $(ARGS)
 
 speed: .venv/has-tools
 	@for rival in ruptures fastcpd; do $(INSTALL) --constraint requirements.lock $$rival \
