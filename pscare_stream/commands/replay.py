@@ -16,6 +16,7 @@ from pscare_stream.errors import UserError
 
 if TYPE_CHECKING:
     from pscare_stream.messages import Message
+    from pscare_stream.report.history import History
 
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -93,33 +94,42 @@ def replay(
     followed = spelt_as_in(results, blueprints, highlight or [])
 
     from pscare_stream.replay.driver import run_replay
-    from pscare_stream.report.rankings import write_rankings
     from pscare_stream.report.regimes import describe_history
 
     with _left_uncollected():
         histories = run_replay(results, blueprints, _print_json if as_json else None, tell)
-    if as_json:
-        _print_json(last for history in histories for last in (history.ranking, history.summary))
-    else:
-        _print_text("\n\n".join(map(describe_history, histories)))
     try:
-        if rankings:
-            write_rankings(histories, rankings)
-            tell(f"wrote {rankings}")
-        if html:
-            from pscare_stream.web.standalone import write_page
-
-            write_page(histories, html, source.file.name, followed, tell)
-            tell(f"wrote {html}")
-        if plot:
-            from pscare_stream.report.plot.figure import save_plot
-
-            save_plot(histories, plot, tell, followed)
-            tell(f"wrote {plot}")
-    except OSError as error:
-        raise UserError(f"cannot write {error.filename or 'it'}: {error.strerror}") from None
+        if as_json:
+            _print_json(last for one in histories for last in (one.ranking, one.summary))
+        else:
+            _print_text("\n\n".join(map(describe_history, histories)))
+    finally:  # Also when a reader such as `head` has stopped listening.
+        _write_outputs(histories, outputs, source.file.name, followed)
     if not criterion and (advice := sports_advice(results, settings, blueprints)):
         tell(advice)
+
+
+def _write_outputs(
+    histories: list["History"], outputs: dict[str, Path | None], source: str, highlight: list[str]
+) -> None:
+    try:
+        if path := outputs["--rankings"]:
+            from pscare_stream.report.rankings import write_rankings
+
+            write_rankings(histories, path)
+            tell(f"wrote {path}")
+        if path := outputs["--html"]:
+            from pscare_stream.web.standalone import write_page
+
+            write_page(histories, path, source, highlight, tell)
+            tell(f"wrote {path}")
+        if path := outputs["--plot"]:
+            from pscare_stream.report.plot.figure import save_plot
+
+            save_plot(histories, path, tell, highlight)
+            tell(f"wrote {path}")
+    except OSError as error:
+        raise UserError(f"cannot write {error.filename or 'it'}: {error.strerror}") from None
 
 
 def _horizon(text: str | None) -> Any:

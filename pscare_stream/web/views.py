@@ -138,7 +138,7 @@ def _spell(regime: RegimeScore, announced: Mapping[int, ChangeMessage]) -> Spell
         start=opener.index if opener else regime.start,
         end=closer.index if closer else regime.end,
         start_time=opener.time if opener else regime.start_time,
-        end_time=regime.end_time,
+        end_time=closer.time if closer and closer.index != regime.end else regime.end_time,
         rank=regime.rank,
         score=regime.score,
         std_error=regime.std_error,

@@ -16,6 +16,7 @@ from pscare_stream.report.plot.scene import GREY, Line, Scene, label, spread
 INK = "#1f2733"
 BAND = "#f2c14e"
 _MOST_JOINED = 40
+_MOST_COVERED = 0.25
 _NAME_POINTS = 9.5
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 
@@ -23,19 +24,17 @@ _HALO = [withStroke(linewidth=2.5, foreground="white")]
 def draw_changes(axes: Axes, scene: Scene) -> None:
     """Mark each change of the optimum, with its interval if it has been confirmed."""
     announced = scene.history.announcements()
-    # Many bands would merge into a wash, so they become a strip along the foot.
-    band: dict[str, Any] = (
-        {"ymax": 6 / axes.bbox.height, "alpha": 0.6} if scene.is_crowded else {"alpha": 0.25}
-    )
     faint = 0.15 if scene.is_crowded else 0.4
     for segment, edge in zip(scene.segments[1:], scene.edges[1:], strict=False):
-        life = announced.get(segment.start)
-        axes.axvline(
-            edge, color=INK, lw=0.7, alpha=faint, ls="-" if life else (0, (3, 3)), zorder=1
-        )
-        if life:
-            low, high = map(scene.place, life[-1].interval, life[-1].interval_times)
-            axes.axvspan(low, high, color=BAND, lw=0, zorder=0, **band)
+        dashes = "-" if segment.start in announced else (0, (3, 3))
+        axes.axvline(edge, color=INK, lw=0.7, alpha=faint, ls=dashes, zorder=1)
+    changes = (life[-1] for life in announced.values())
+    spans = [[*map(scene.place, one.interval, one.interval_times)] for one in changes]
+    # Bands over much of the plot would merge into a wash, so they become a strip along its foot.
+    covered = np.nansum([high - low for low, high in spans]) / (np.ptp(scene.edges) or 1)
+    height, alpha = (8 / axes.bbox.height, 0.55) if covered > _MOST_COVERED else (1, 0.25)
+    for low, high in spans:
+        axes.axvspan(low, high, ymax=height, color=BAND, alpha=alpha, lw=0, zorder=0)
 
 
 def draw_scores(axes: Axes, scene: Scene) -> None:

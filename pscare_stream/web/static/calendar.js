@@ -57,7 +57,7 @@ export class Calendar {
     const whole = this.seasons.filter((season) => start <= season.start && season.start < end);
     const closed = end === this.events || this.seasons.some((season) => season.start === end);
     if (whole[0]?.start !== start || !closed) return this.between([start, end - 1], [startTime, endTime]);
-    return whole.length === 1 ? seasonName(whole[0]) : `${seasonName(whole[0])} to ${whole.at(-1).name}`;
+    return whole.length === 1 ? seasonName(whole[0]) : `${seasonName(whole[0]).replace(/^season/, "seasons")} to ${whole.at(-1).name}`;
   }
 
   /** Labels for an axis: seasons if it spans a few, or else dates, or else numbers of matches. */
@@ -65,7 +65,10 @@ export class Calendar {
     const most = Math.min(9, Math.max(innerWidth < 360 ? 3 : 4, Math.floor((innerWidth - 70) / TICK_PIXELS)));
     const apart = (found) => found.reduce((kept, tick) =>
       (tick.index - (kept.at(-1)?.index ?? -Infinity) >= 0.85 * (to - from) / most ? [...kept, tick] : kept), []);
-    return [this.seasonTicks(from, to, most), this.dateTicks(from, to, most)].map(apart).find((found) => found.length > 1)
+    // Matches are not spread evenly over time. A coarser step reads better than one with gaps.
+    const dated = this.dateTicks(from, to, most);
+    const whole = dated.find((found) => found.length > 2 && apart(found).length === found.length);
+    return [this.seasonTicks(from, to, most), whole ?? [], ...dated].map(apart).find((found) => found.length > 1)
       ?? [{ index: from, label: "Match" }, ...ticks(from + 0.18 * (to - from), to, most - 1, 1).map(
         (index) => ({ index, label: count(index) }))];
   }
@@ -78,13 +81,14 @@ export class Calendar {
     return within.filter((_, k) => k % every === round).map(({ name, start }) => ({ index: start, label: name }));
   }
 
+  /** A list of ticks for each step that gives few enough, the finest first. */
   dateTicks(from, to, most) {
     const { anchors } = this;
     if (anchors.length < 2) return [];
     const [first, last] = [from, to].map((index) => along(anchors, index));
-    const step = STEPS.find(({ days, months }) => (last - first) / DAY_MS / (days ?? 30.4 * months) <= most);
+    const steps = STEPS.filter(({ days, months }) => (last - first) / DAY_MS / (days ?? 30.4 * months) <= most);
     const byTime = anchors.map(([index, ms]) => [ms, index]);
-    return step ? roundTimes(first, last, step).map((ms) => ({ index: along(byTime, ms), label: step.label(ms) })) : [];
+    return steps.map((step) => roundTimes(first, last, step).map((ms) => ({ index: along(byTime, ms), label: step.label(ms) })));
   }
 }
 

@@ -84,7 +84,8 @@ function patch(node, wanted) {
     return;
   }
   for (const attribute of node.getAttributeNames()) {
-    if (!wanted.hasAttribute(attribute)) node.removeAttribute(attribute);
+    // Whether <details> are open is up to the reader.
+    if (!wanted.hasAttribute(attribute) && attribute !== "open") node.removeAttribute(attribute);
   }
   for (const { name: attribute, value } of wanted.attributes) {
     if (node.getAttribute(attribute) !== value) setAttribute(node, attribute, value);

@@ -55,7 +55,9 @@ function figures({ view: { status, ranking } }, histories) {
       figure(term("Rank now"), now ? count(now.rank) : "–", now ? `of ${count(ranking.items.length + ranking.omitted)}` : "not in this regime"),
       figure(term("Form now"), signed(form.at(-1).form), margin(form.at(-1).std_error)),
       histories.length === 1 && [
-        figure("Best rank", atBest ? count(best) : "–", `in ${count(atBest)} of ${plural(regimes.length, "regime")}`),
+        regimes.length > 1
+          ? figure("Best rank", count(best), `in ${count(atBest)} of ${count(regimes.length)} regimes`)
+          : figure("Games", count(regimes[0]?.games ?? 0)),
         figure("Surges", count(surges), `and ${plural(shifts.length - surges, "slump")}`),
       ],
     ];
@@ -74,7 +76,7 @@ function drawTrend(scene, histories) {
   const cursor = nearest(state.cursor ?? state.to);
   show(byId("form"), trend(scene, histories, state.from, cursor));
   show(byId("readout"), readout(scene, histories, state.from, cursor));
-  show(byId("form-note"), "0 is an average item, and a lead of 1 wins 73% of the time. ",
+  show(byId("form-note"), "Only differences count: a lead of 1 wins 73% of the time. ",
     points.length > histories.length ? "Form is kept in less detail as it ages." : "Form will be drawn as more matches come.");
 }
 

@@ -2,11 +2,12 @@
 
 import { itemLink } from "./address.js";
 import { element, mark, name, scale } from "./dom.js";
-import { Z95, count, finder, margin, plural, signed, ticks } from "./format.js";
+import { Z95, count, finder, margin, matches, plural, signed, ticks } from "./format.js";
 
 export const FEW_ROWS = 40;
 export const MORE_ROWS = 200;
-const MOST_ABSENT = 30;
+const MOST_ABSENT = 60;
+const WORTH_TELLING = 0.1;
 
 /** Show the first `most` of the items whose names hold `filter`. */
 export function ranking({ stream, view: { ranking: message }, regime, calendar, names }, filter, most) {
@@ -24,11 +25,20 @@ export function ranking({ stream, view: { ranking: message }, regime, calendar, 
     total > FEW_ROWS && moreButton(total, most),
     effects(message),
     element("p.note", {},
-      "Scores cover the matches since ", calendar.when(regime.index, regime.time),
+      "Scores cover the current regime, from ", calendar.when(regime.index, regime.time),
       regime.confirmed ? ". " : ", where a change is suspected but not confirmed. ",
+      drift(message, regime),
       "Form follows recent results. Both are in logits: a lead of 1 wins 73% of the time."),
-    message.omitted === 0 && absent(stream, message.items, names.filter(wanted)),
+    message.omitted === 0 && absent(stream, message.items, names.filter(wanted), filter),
   ];
+}
+
+/** The scores are fitted from the optimum's start. Say so if that is far from the announced one. */
+function drift({ events, regime_start: start }, { index }) {
+  const extra = index - start;
+  return Math.abs(extra) > WORTH_TELLING * (events - index)
+    && `Its start is uncertain, and they ${extra > 0 ? "also take in" : "leave out"} `
+    + `${matches(Math.abs(extra))} ${extra > 0 ? "before" : "after"} that. `;
 }
 
 function moreButton(total, most) {
@@ -40,12 +50,15 @@ function moreButton(total, most) {
 }
 
 /** Relegated clubs and retired players still have a past to look at. */
-function absent(stream, rows, names) {
+function absent(stream, rows, names, filter) {
   const ranked = new Set(rows.map((row) => row.item));
   const others = names.filter((item) => !ranked.has(item));
   const links = others.slice(0, MOST_ABSENT).sort().map((item, k) => [k > 0 && ", ", itemLink(stream, item)]);
-  return others.length > 0 && element("p.note.absent", {}, "Played only in earlier regimes: ", links,
-    others.length > MOST_ABSENT ? ` and ${count(others.length - MOST_ABSENT)} more.` : ".");
+  const list = [links, others.length > MOST_ABSENT ? ` and ${count(others.length - MOST_ABSENT)} more.` : "."];
+  if (others.length === 0) return null;
+  if (filter) return element("p.note", {}, "Played only in earlier regimes: ", list);
+  return element("details.note", {},
+    element("summary", {}, `${plural(others.length, "item")} played only in earlier regimes`), list);
 }
 
 function axisFor(rows) {

@@ -2,7 +2,7 @@
 
 import { itemLink } from "./address.js";
 import { axis, element, mark, name, scale } from "./dom.js";
-import { count, day, margin, matches, signed } from "./format.js";
+import { Z95, count, day, margin, matches, signed } from "./format.js";
 import { sizeInWords, supportInWords } from "./words.js";
 
 const MOST_MOVERS = 6;
@@ -20,14 +20,11 @@ export function timeline({ view: { status, next_change: next, alerts }, calendar
   const regimes = openers.map((change, k) =>
     regime({ number: firstNumber + k, change, start: starts[k], end: starts[k + 1] }, at, calendar, chosen, inYears));
   const shifts = alerts.filter((alert) => alert.type === "item_shift" && alert.onset >= starts[0]);
-  const crowded = changes.length > FEW_CHANGES;
-  return element(`div.timeline${crowded ? ".crowded" : ""}`, {},
+  return element(`div.timeline${changes.length > FEW_CHANGES ? ".crowded" : ""}`, {},
     element("div.regimes", {},
       regimes,
-      changes.map((change) => [
-        (!crowded || change === chosen) && mark("uncertain", at(change.interval[0]), at(change.interval[1])),
-        mark("boundary", at(change.index)),
-      ]),
+      chosen && mark("uncertain", at(chosen.interval[0]), at(chosen.interval[1])),
+      changes.map((change) => mark("boundary", at(change.index))),
       next && mark("boundary.candidate", at(next.index))),
     shiftStrip(shifts, at, calendar),
     axis(calendar.ticks(starts[0], status.events), at));
@@ -90,21 +87,25 @@ export function changeDetail({ stream, view, calendar }, changes, change) {
         element("td.chart", { "aria-hidden": "true" }),
         element("th.number.journey", { scope: "col" }, "Before → after"),
         element("th.number.score", { scope: "col" }, "Change"))),
-      element("tbody", {}, rows.map((row) => moverLine(row, scale(-reach, reach))))));
+      element("tbody", {}, rows.map((row) => moverLine(row, scale(-reach, reach))))),
+    rows.some((row) => !isClear(row)) && element("p.note.last", {}, "A move in grey is within its margin of error."));
 }
 
 function step(sign, label, change) {
   return element("button", { type: "button", "aria-label": label, "data-change": change?.change_id, disabled: !change && "" }, sign);
 }
 
+const isClear = ({ change, std_error: error }) => Math.abs(change) > Z95 * error;
+
 function moverLine(row, at) {
   const direction = row.change < 0 ? "down" : "up";
+  const tone = isClear(row) ? direction : `${direction}.unclear`;
   const [low, high] = [Math.min(row.before, row.after), Math.max(row.before, row.after)];
   return element("tr", {},
     element("th.item", { scope: "row", title: row.title }, row.label),
     element("td.chart", { "aria-hidden": "true" }, element("div.plot", {},
       mark("rule.zero", at(0)),
-      mark(`arrow.${direction}`, at(low), at(high)))),
+      mark(`arrow.${tone}`, at(low), at(high)))),
     element("td.number.journey", {}, `${signed(row.before)} → ${signed(row.after)}`),
-    element(`td.number.score.${direction}`, {}, signed(row.change), " ", element("small", {}, margin(row.std_error))));
+    element(`td.number.score.${tone}`, {}, signed(row.change), " ", element("small", {}, margin(row.std_error))));
 }

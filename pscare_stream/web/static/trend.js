@@ -61,10 +61,10 @@ export function readout({ calendar }, histories, from, cursor) {
 
 const pointAt = (points, cursor) => points.find(({ events }) => events === cursor);
 
-/** Room for the average item, every score, and the band but where it is at its very widest. */
+/** Room for the average item, every score and the whole band. */
 function heights(series) {
   const values = series.flatMap(({ runs, regimes }) => [
-    ...runs.flat().flatMap(({ form, std_error: error }) => [-1, 1].map((side) => form + side * Math.min(Z95 * error, 1))),
+    ...runs.flat().flatMap(({ form, std_error: error }) => [form - Z95 * error, form + Z95 * error]),
     ...regimes.map(({ score }) => score),
   ]);
   return [Math.min(-0.3, ...values) - 0.05, Math.max(0.3, ...values) + 0.05];

@@ -17,9 +17,8 @@ export function outlookInWords({ evidence, needed }, start) {
   const leaning = `The results lean towards a new regime from ${start}`;
   if (evidence >= needed) return ["near", "At the threshold", `${leaning}, but its place has not settled yet.`];
   if (evidence > 0) return ["near", "Possible, not confirmed", `${leaning}, but that may still fade.`];
-  const best = `The best case is for a new regime from ${start}`;
-  if (evidence > -needed) return ["stirring", "A weak hint", `${best}, and it falls a little short of counting.`];
-  return ["calm", "No sign of a change", `${best}, and it falls well short.`];
+  const best = `The best case is for a new regime from ${start}, and it falls short.`;
+  return evidence > -needed ? ["stirring", "A weak hint", best] : ["calm", "No sign of a change", best];
 }
 
 export function sizeInWords(size) {

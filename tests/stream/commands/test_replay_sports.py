@@ -1,5 +1,7 @@
 """`replay`'s sports criterion, its hint of it, and `--highlight`."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -41,6 +43,13 @@ def test_it_is_not_suggested_to_those_who_chose_or_have_no_use_for_it(command, m
     assert HINT not in command("replay", "scores.csv", "--config", "chosen.toml").stderr
     monkeypatch.setenv("PSCARE_MODEL__CRITERION", "mixture")
     assert HINT not in command("replay", "scores.csv").stderr
+
+
+def test_files_are_written_though_nobody_reads_the_text(file):
+    arguments = [sys.executable, "-m", "pscare_stream", "replay", file, "--html", "report.html"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert "Alderwick Otters" in Path("report.html").read_text(encoding="utf-8")
 
 
 def test_only_the_highlighted_are_named_in_the_plots_margin(command, replayed, file):
