@@ -12,6 +12,7 @@ from pscare_stream.messages import (
     Segment,
     SummaryMessage,
 )
+from pscare_stream.monitor.reports import Season
 
 if TYPE_CHECKING:
     from pscare_stream.monitor.monitor import Monitor
@@ -33,6 +34,11 @@ class History:
     def shifts(self) -> list[ItemShiftMessage]:
         """The item shifts, oldest first."""
         return [alert for alert in self.alerts if isinstance(alert, ItemShiftMessage)]
+
+    @property
+    def seasons(self) -> list[Season]:
+        """Those that the feed named, oldest first."""
+        return self.monitor.seasons() if self.monitor else []
 
     def announcements(self) -> dict[int, list[ChangeMessage]]:
         """Return the messages of each change that stands, by the start of its regime.

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from rich.cells import cell_len
 
 from pscare_stream.messages import ChangeMessage, RankingMessage, Segment
+from pscare_stream.monitor.reports import Season
 from pscare_stream.report.alerts import day, describe, position
 from pscare_stream.report.history import History, moves
 from pscare_stream.terminal import printable
@@ -18,9 +19,9 @@ _RANKED = 10
 def describe_history(history: History) -> str:
     """Return text that is safe to print."""
     segments, announced = history.summary.segments, history.announcements()
-    lines, now = [describe(history.summary)], history.changes_now()
+    lines, now, seasons = [describe(history.summary)], history.changes_now(), history.seasons
     for number, segment in enumerate(segments):
-        lines += ["", f"Regime {number + 1}: {_span(segment)}"]
+        lines += ["", f"Regime {number + 1}: {_span(segment)}{_seasons(segment, seasons)}"]
         if life := announced.get(segment.start):
             lines += _change(now[life[0].change_id], life[0].events)
         elif number:
@@ -44,6 +45,15 @@ def _span(segment: Segment) -> str:
     if segment.start_time and segment.end_time:
         return f"{day(segment.start_time)} to {day(segment.end_time)}, {matches}"
     return matches
+
+
+def _seasons(segment: Segment, seasons: list[Season]) -> str:
+    begun = [season for season in seasons if season.start < segment.end]
+    first = next((season for season in reversed(begun) if season.start <= segment.start), None)
+    if first is None:
+        return ""
+    last = begun[-1]
+    return f", season {last.name}" if first is last else f", seasons {first.name} to {last.name}"
 
 
 def _scores(scores: Iterable[tuple[str, float]]) -> str:

@@ -1,5 +1,6 @@
 """What HTTP threads may see of the worker: committed work only, and never at its expense."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -19,6 +20,7 @@ Answer = TypeVar("Answer")
 
 # Of a guard's time, for views and again for other questions, however many the readers are.
 _READERS_SHARE = 0.05
+_SAVED_SECONDS = 20.0  # A share left unused for so long can be spent at once.
 
 
 class UnknownStreamError(LookupError):
@@ -47,18 +49,21 @@ class _Turns:
 
     @contextmanager
     def take(self, guard: "threading.RLock", deadline: float) -> Iterator[None]:
-        while (due := self._next.get(guard, 0.0)) <= deadline:
+        while (due := self._due(guard)) <= deadline:
             time.sleep(_until(due))
             with _held(guard, deadline):
-                start = time.monotonic()
-                if start < self._next.get(guard, 0.0):
+                due, spent = self._due(guard), time.thread_time()
+                if _until(due):
                     continue  # another reader came first
                 try:
                     yield
                 finally:
-                    self._next[guard] = start + (time.monotonic() - start) / _READERS_SHARE
+                    self._next[guard] = due + (time.thread_time() - spent) / _READERS_SHARE
                 return
         raise BusyError
+
+    def _due(self, guard: "threading.RLock") -> float:
+        return max(self._next.get(guard, -math.inf), time.monotonic() - _SAVED_SECONDS)
 
 
 class Board:

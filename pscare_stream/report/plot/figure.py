@@ -1,5 +1,6 @@
 """Lay the streams out on one page, and save it."""
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -23,6 +24,7 @@ from pscare_stream.report.plot.scene import COLOURS, GREY, Scene, label
 from pscare_stream.wording import count
 
 _MOST_STREAMS = 6
+_MOST_SEASONS = 10
 # In inches.
 _WIDTH, _SCORES, _SHIFT_ROW, _ABOVE, _BETWEEN, _BELOW = 11.0, 4.8, 0.19, 0.75, 0.12, 0.6
 _WIDE_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic")
@@ -103,6 +105,10 @@ def _mark_time(axes: Axes, scene: Scene) -> None:
         locator = AutoDateLocator(minticks=5, maxticks=12)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    elif len(seasons := scene.history.seasons) > 2:
+        shown = seasons[:: math.ceil(len(seasons) / _MOST_SEASONS)]
+        axes.set_xticks([one.start for one in shown], [label(one.name) for one in shown])
+        axes.set_xlabel("season")
     else:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

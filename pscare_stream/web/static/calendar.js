@@ -78,7 +78,7 @@ export class Calendar {
     if (within.length < 3) return [];
     const every = [1, 2, 5, 10, 20, 50, 100].find((step) => within.length / step <= most) ?? 200;
     const round = Math.max(0, within.slice(0, every).findIndex(({ name }) => parseInt(name, 10) % every === 0));
-    return within.filter((_, k) => k % every === round).map(({ name, start }) => ({ index: start, label: name }));
+    return within.filter((_, k) => k % every === round).map(({ name, start }) => ({ index: start, label: name.length < 4 ? `Season ${name}` : name }));
   }
 
   /** A list of ticks for each step that gives few enough, the finest first. */

@@ -33,7 +33,7 @@ export function forecast(scene, a, b, home) {
 function odds({ item_a: a, item_b: b, win_a: winA, draw, win_b: winB }) {
   const side = (selector, share, label) => element(selector, {}, element("b", {}, percent(share)), " ", label);
   return [
-    element("div.sides", {}, side("p", winA, name(a)), draw > 0 && side("p.drawn", draw, "Draw"), side("p", winB, name(b))),
+    element("div.sides", {}, side("p", winA, name(a)), draw >= 0.005 && side("p.drawn", draw, "Draw"), side("p", winB, name(b))),
     element("div.meter.odds", { "aria-hidden": "true" },
       mark("fill.first-item", "0%", percent(winA)), mark("fill.second-item", percent(1 - winB), "100%")),
     element("p.note", {}, "From current form."),

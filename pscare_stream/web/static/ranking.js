@@ -64,7 +64,7 @@ function absent(stream, rows, names, filter) {
 function axisFor(rows) {
   const reach = rows.reduce(
     (most, row) => Math.max(most, Math.abs(row.score) + Z95 * row.std_error, Math.abs(row.form ?? 0)), 1);
-  return { at: scale(-1.04 * reach, 1.04 * reach), ticks: ticks(-0.95 * reach, 0.95 * reach, 5) };
+  return { at: scale(-1.04 * reach, 1.04 * reach), ticks: ticks(-0.95 * reach, 0.95 * reach, 4) };
 }
 
 function heading({ at, ticks: values }) {

@@ -1,6 +1,7 @@
 """Streams that are worked on under guards of their own do not hold up each other's readers."""
 
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -19,3 +20,21 @@ def test_long_work_on_one_stream_leaves_another_readable():
         assert small.result() == "small"
         with pytest.raises(BusyError):
             deep.result()
+
+
+def test_readers_may_spend_what_they_saved_and_no_more(monkeypatch):
+    spent, board = [0.0], Board(0.01)
+    monkeypatch.setattr(time, "thread_time", lambda: spent[0])
+    monkeypatch.setattr(time, "monotonic", lambda: 100.0)
+    for stream in ("large", "small"):
+        board.post(stream, Monitor(stream, Blueprint()), guard=threading.RLock())
+
+    def costly(_):
+        spent[0] += 0.6
+
+    board.ask("large", costly)
+    board.ask("large", costly)
+    with pytest.raises(BusyError):
+        board.ask("large", costly)
+    board.ask("small", costly)
+    assert not board.view("large").stale

@@ -1,5 +1,6 @@
 """An item's view, older alerts, dates and the saved page, in a real browser."""
 
+from base64 import b64decode
 from urllib.parse import urlencode
 
 import pytest
@@ -12,6 +13,8 @@ from pscare_stream.events import Match, encode_event
 from pscare_stream.settings.service import HttpSettings
 from pscare_stream.web.gate import Gate
 from pscare_stream.web.server import serve
+from tests.stored.test_version_1 import read
+from tests.stream.service.partition import Partition
 from tests.stream.web.browser import open_browser
 from tests.stream.web.seasons import drifted, four_seasons, seesaw
 from tests.stream.web.worker import SCRIPT, league
@@ -73,6 +76,20 @@ def test_an_item_is_followed_and_compared_and_left(page, worker):
     assert (page.texts("#form"), page.complaints()) == ([], [])
 
 
+def test_a_stream_stored_by_the_first_release_shows_what_it_has(page, worker):
+    then = read("partition")
+    records = {key.encode(): b64decode(value) for key, value in then["records"].items()}
+    monitor = Partition(records, **then["settings"]).processor.streams["cup"].monitor
+    worker.board.post("cup", monitor)
+    leader = monitor.ranking().items[0]
+    page.visit(worker.url)
+    page.wait_for("#alerts", "New regime from")
+    page.find(f"{ITEMS} a").click()
+    page.wait_for("#readout", f"{leader.form:+.2f}")
+    assert len(page.texts("#spells tbody tr")) == len(monitor.summary().segments) > 1
+    assert page.complaints() == []
+
+
 def test_an_unknown_item_is_said_to_be(page, worker):
     worker.feed(league()[:50])
     page.visit(f"{worker.url}/#item=Nobody")
@@ -100,8 +117,8 @@ def test_older_alerts_and_regimes_are_reached_and_filtered(page, worker, saved, 
 
     def shows(wanted):
         times = [f"at match {alert.events:,}" for alert in wanted]
-        read = "return [...document.querySelectorAll('#alerts .when')].map(p => p.lastChild.data)"
-        eventually(lambda: page.run(read) == times)
+        script = "return [...document.querySelectorAll('#alerts .when')].map(p => p.lastChild.data)"
+        eventually(lambda: page.run(script) == times)
 
     for start in range(0, len(alerts), 50):
         if start:
@@ -122,7 +139,7 @@ def test_older_alerts_and_regimes_are_reached_and_filtered(page, worker, saved, 
 @pytest.mark.parametrize(
     ("dropped", "ticks", "start"),
     [
-        ((), ["1", "2", "3", "4"], "2020"),
+        ((), ["Season 1", "Season 2", "Season 3"], "2020"),
         (("season",), ["Mar 2020", "May 2020", "Jul 2020", "Sept 2020", "Nov 2020"], "2020"),
         (("season", "time"), ["Match", "200", "300"], "matches"),
     ],
