@@ -24,7 +24,6 @@ def test_a_change_at_a_break_says_so_and_how_large_it_is(command, replayed, file
     assert (summary["criterion"], change["index"], change["at_break"]) == ("sports", 400, True)
     text = command("replay", file, "--criterion", "sports").stdout
     assert ", at a break\n" in text
-    assert "matches 401 to 800, season 2\n" in text
     assert "; a typical item " in text
 
 
@@ -53,9 +52,10 @@ def test_files_are_written_though_nobody_reads_the_text(file):
     assert "Alderwick Otters" in Path("report.html").read_text(encoding="utf-8")
 
 
-def test_a_plot_with_no_dates_is_labelled_by_season(command):
+def test_seasons_are_named_in_the_text_and_on_a_plot_with_no_dates(command):
     rows = (f"{season},A,B\n" for season in ("spring", "summer", "autumn") for _ in range(9))
     Path("games.csv").write_text("season,winner,loser\n" + "".join(rows))
+    assert "matches 1 to 27, seasons spring to autumn\n" in command("replay", "games.csv").stdout
     assert {"spring", "summer", "autumn", "season"} <= set(plotted_texts(command, "games.csv"))
 
 

@@ -140,7 +140,7 @@ def test_older_alerts_and_regimes_are_reached_and_filtered(page, worker, saved, 
     ("dropped", "ticks", "start"),
     [
         ((), ["Season 1", "Season 2", "Season 3"], "2020"),
-        (("season",), ["Mar 2020", "May 2020", "Jul 2020", "Sept 2020", "Nov 2020"], "2020"),
+        (("season",), ["Apr 2020", "Jul 2020", "Oct 2020"], "2020"),
         (("season", "time"), ["Match", "200", "300"], "matches"),
     ],
 )
@@ -148,8 +148,7 @@ def test_axes_and_intervals_use_what_the_feed_has(page, worker, dropped, ticks, 
     worker.feed([event.model_copy(update=dict.fromkeys(dropped)) for event in four_seasons()])
     page.visit(worker.url)
     page.wait_for("#change h3", "New regime")
-    shown = page.texts("#timeline .tick")
-    assert len(shown) >= 3 and all(tick in ticks for tick in shown[:3])
+    assert page.texts("#timeline .tick")[:3] == ticks
     assert start in page.texts("#change .note")[0]
     assert "support this change far beyond" in page.texts("#change .story")[0]
 
