@@ -121,8 +121,10 @@ class Source:
         """Load the settings, with the flags that stand for some of them."""
         from pscare_stream.settings.load import load_settings
 
-        given = {"aliases": self.aliases, "date_order": self.date_order, "decimal": self.decimal}
-        given |= {"preset": self.preset, "shootout": self.shootout}
+        given = {
+            name: getattr(self, name)
+            for name in ("aliases", "date_order", "decimal", "preset", "shootout")
+        }
         mapping: dict[str, Any] = {name: str(value) for name, value in given.items() if value}
         if self.finished:
             mapping["finished"] = self.finished

@@ -1,8 +1,9 @@
 """The one line that says how a file was read."""
 
 from collections import Counter
+from collections.abc import Sequence
 
-from pscare_stream.files.entries import Entries
+from pscare_stream.files.entries import Entries, Entry
 from pscare_stream.formats.table import Table
 from pscare_stream.formats.text import Text
 from pscare_stream.presets import presets
@@ -11,8 +12,9 @@ from pscare_stream.statuses import known_phase
 from pscare_stream.wording import count, some
 
 
-def account_of(text: Text, table: Table, mapping: FieldMapping, entries: Entries) -> str:
+def account_of(text: Text, table: Table, mapping: FieldMapping, entries: Sequence[Entry]) -> str:
     """Give the counts, the columns as `--map` would take them, and all that was done to rows."""
+    entries = Entries.of(entries)
     usual = presets()[mapping.preset].mapping if mapping.preset else {}
     paths = [
         f"{key}={path}" for key, path in mapping.paths().items() if path not in ("", usual.get(key))

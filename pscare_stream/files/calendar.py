@@ -39,7 +39,7 @@ def calendar_of(
     years = {match[1 if order == "year-first" else 4] for match in dates}
     years |= {match[1] for text in texts if (match := _SHORT_YEAR.search(text))}
     last_year = _last_year({int(year) for year in years if len(year) <= 2})
-    read = lru_cache(50_000)(lambda text: read_time(text, order, last_year))
+    read = lru_cache(10_000)(lambda text: read_time(text, order, last_year))
     return order, lambda value: read(str(value))
 
 

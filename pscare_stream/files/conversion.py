@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from itertools import repeat
 from operator import getitem
 from typing import Any
@@ -19,11 +18,15 @@ from pscare_stream.formats.table import Cells, Objects
 from pscare_stream.mapping import verdict
 from pscare_stream.mapping.dates import read_clock
 from pscare_stream.mapping.reshape import Reshaper
+from pscare_stream.mapping.scores import outcome_of
+from pscare_stream.mapping.values import is_blank
 from pscare_stream.settings.mapping import GROUP_FIELDS
 from pscare_stream.settings.model import Limits
 from pscare_stream.statuses import phase_of
 
-_REMEMBERED = 100_000
+Values = tuple[Any, ...]
+
+_REMEMBERED = 20_000
 _RESULT = ("outcome", "score_a", "score_b", "winner", "status", "shootout")
 _SHARED = ("item_a", "item_b", "home", "stream", "season", *_RESULT)
 _FIELDS = (*_SHARED, *GROUP_FIELDS, "time", "id", "line", "round", "other")
@@ -38,24 +41,27 @@ class BadRow:
     error: RejectedError
 
 
-class _Part(dict[Any, tuple[Any, ...]]):
+class _Part(dict[Any, Values]):
     """Some fields of a match, by the cells that they depend on.
 
     A file repeats its names, dates and scores, so most rows can be put together from parts of
-    rows that have passed the checks. `quick` reads cells that seldom repeat, or gives None.
+    rows that have passed the checks. `quick` reads plain cells unaided, or gives None.
     """
 
     def __init__(
-        self, paths: list[str], fields: Sequence[str], quick: Callable[[Any], Any] | None = None
+        self,
+        paths: list[str],
+        fields: Sequence[str],
+        quick: Callable[[Any], Values | None] | None = None,
     ) -> None:
         self.paths, self._quick = paths, quick
         self.span = slice(_FIELDS.index(fields[0]), _FIELDS.index(fields[-1]) + 1)
 
-    def __missing__(self, cells: Any) -> tuple[Any, ...]:
-        if self._quick is None or (value := self._quick(cells)) is None:
+    def __missing__(self, cells: Any) -> Values:
+        if self._quick is None or (values := self._quick(cells)) is None:
             raise KeyError(cells)
-        self[cells] = (value,)
-        return (value,)
+        self[cells] = values
+        return values
 
 
 class Conversion:
@@ -77,13 +83,17 @@ class Conversion:
         self._is_feed = layout.is_feed
 
     def run(self, progress: Progress | None) -> None:
-        """Convert the table."""
-        table, done = self._layout.table, 0
-        for block in table.blocks:
+        """Convert the table, and let go of it but for the blocks that advice may need."""
+        table, done, total = self._layout.table, 0, self._layout.table.length
+        waiting, table.blocks = table.blocks[::-1], []
+        while waiting:
+            block, bad_rows = waiting.pop(), len(self.bad_rows)
             self._convert(block, done)
             done += len(block.lines)
+            table.blocks += [block] if len(self.bad_rows) > bad_rows else []
             if progress:
-                progress("checking", done / table.length)
+                progress("checking", done / total)
+        table.derived = {}
         self.bad_rows.sort(key=lambda row: row.line)
 
     def _new_parts(self) -> list[_Part]:
@@ -93,27 +103,30 @@ class Conversion:
             names = (first, second) if {"winner", "home"} & {*fields} & paths.keys() else ()
             return [paths[field] for field in (*fields, *names) if field in paths]
 
+        result = of("void", *verdict.FIELDS)
+        is_bare = len(result) == 2 and result == of("score_a", "score_b")
         return [
             _Part([paths[first]], ["item_a"]),
             _Part([paths[second]], ["item_b"]),
             _Part(of("home", "neutral", "venue", "stream", "season"), ["home", "season"]),
-            _Part(of("void", *verdict.FIELDS), _RESULT),
+            _Part(result, _RESULT, _quick_scores if is_bare else None),
             _Part(of(*(field for field in paths if "." in field)), GROUP_FIELDS),
             _Part(of("time", "time_of_day") if "time" in paths else [], ["time"], self._quick_time),
             _Part(of("id"), ["id"], self._quick_id),
         ]
 
-    def _quick_time(self, cells: Any) -> datetime | None:
+    def _quick_time(self, cells: Any) -> Values | None:
         day, clock = cells if isinstance(cells, tuple) else (cells, None)
         try:
             time = self._layout.read_time(day) if self._layout.read_time else None
-            return time + read_clock(clock) if time and clock else time
+            return (time + read_clock(clock) if clock else time,) if time else None
         except (ValueError, OverflowError):
             return None
 
-    def _quick_id(self, cell: str | None) -> str | None:
-        is_plain = cell and cell.isascii() and any(map(str.isdigit, cell))
-        return cell if is_plain and len(cell or "") <= self._limits.max_name_length else None
+    def _quick_id(self, cell: str | None) -> Values | None:
+        if not cell or not cell.isascii() or len(cell) > self._limits.max_name_length:
+            return None
+        return None if is_blank(cell) else (cell,)
 
     def _convert(self, block: Cells | Objects, start: int) -> None:
         end, layout = start + len(block.lines), self._layout
@@ -144,7 +157,7 @@ class Conversion:
             if len(known) > _REMEMBERED:
                 known.clear()
 
-    def _row(self, record: Record, line: int, stage: Any) -> tuple[Any, ...]:
+    def _row(self, record: Record, line: int, stage: Any) -> Values:
         """Return a record's values in the order of `_FIELDS`, or nothing if it is not kept."""
         shaped: Record = {}
         event: Event | None = self._as_the_service_would(record) if self._is_feed else None
@@ -177,6 +190,14 @@ class Conversion:
             return validate_event(self._default | record, self._limits)
         except RejectedError:
             return None
+
+
+def _quick_scores(cells: tuple[str, str]) -> Values | None:
+    """Whole numbers say all there is to say, unless they could be a game of chess."""
+    if not all(type(cell) is str and cell.isdecimal() and len(cell) < 10 for cell in cells):
+        return None
+    a, b = map(float, cells)
+    return (outcome_of(a, b), a, b, None, None, None) if a + b > 1 else None
 
 
 def _keys(part: _Part, columns: dict[str, list[Any]]) -> Iterator[Any]:

@@ -1,5 +1,6 @@
 """A file's events, kept by column: a million take 100 MB so, and 1,500 MB as objects."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import repeat
@@ -26,8 +27,21 @@ class Entries(Sequence[Entry]):
     An event that is no match is in `other`. A column that would hold only None is left out.
     """
 
-    def __init__(self, columns: Mapping[str, list[Any]] | None = None) -> None:
-        self.columns: dict[str, list[Any]] = {"line": [], "stream": []} | dict(columns or {})
+    def __init__(self, columns: Mapping[str, Any] | None = None) -> None:
+        self.columns: dict[str, Any] = {"line": array("q"), "stream": [], **(columns or {})}
+
+    @classmethod
+    def of(cls, entries: Sequence[Entry]) -> "Entries":
+        """Return any entries in this form."""
+        if isinstance(entries, Entries):
+            return entries
+        fields, kept = [*_BLANK, "line", "other"], cls()
+        known = [
+            vars(event) | {"line": line, "other": None if isinstance(event, Match) else event}
+            for line, event in entries
+        ]
+        kept.extend(fields, [list(map(one.get, fields)) for one in known])
+        return kept
 
     def extend(self, fields: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
         """Append rows. Each call must give the same fields."""
@@ -36,7 +50,7 @@ class Entries(Sequence[Entry]):
             if field not in self.columns and values.count(None) < len(values):
                 self.columns[field] = [None] * before
             if field in self.columns:
-                self.columns[field] += values
+                self.columns[field].extend(values)
 
     def column(self, field: str) -> Iterable[Any]:
         """Return a value for each event."""
@@ -48,14 +62,12 @@ class Entries(Sequence[Entry]):
 
     def select(self, places: Sequence[int]) -> "Entries":
         """Return those at some places, in that order."""
-        return Entries(
-            {field: [values[k] for k in places] for field, values in self.columns.items()}
-        )
+        return Entries({field: _picked(values, places) for field, values in self.columns.items()})
 
     def keep(self, places: Sequence[int]) -> None:
         """Become `select(places)`, without room for both."""
         for field, values in self.columns.items():
-            self.columns[field] = [values[k] for k in places]
+            self.columns[field] = _picked(values, places)
 
     def places_by_stream(self) -> Mapping[str, Sequence[int]]:
         """Return where each stream's events are."""
@@ -95,10 +107,18 @@ class Entries(Sequence[Entry]):
     def __iter__(self) -> Iterator[Entry]:
         fields = [field for field in self.columns if field in _BLANK]
         rows = zip(self.column("line"), self.column("other"), self.rows(*fields), strict=True)
+        state = dict(_STATE)
         for line, event, values in rows:
             if event is None:  # Made as a copy would be, for the values need no second check.
-                known = _BLANK.copy()
-                known.update(zip(fields, values, strict=True))
+                state["__dict__"] = known = _BLANK.copy()
+                state[_GIVEN] = set(fields)
+                known.update(zip(fields, values, strict=False))
                 event = Match.__new__(Match)
-                event.__setstate__(_STATE | {"__dict__": known, _GIVEN: set(fields)})
+                event.__setstate__(state)
             yield Entry(line, event)
+
+
+def _picked(values: Any, places: Sequence[int]) -> Any:
+    picked = values[:0]
+    picked.extend(map(values.__getitem__, places))
+    return picked

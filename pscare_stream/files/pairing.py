@@ -81,7 +81,7 @@ def pair_rows(entries: Entries, notes: list[str], repeats: Repeats | None) -> li
 
 def _told(entries: Entries, place: int) -> _Told:
     columns = entries.columns
-    return _Told(*(columns[field][place] if field in columns else None for field in _Told._fields))
+    return _Told._make(columns[one][place] if one in columns else None for one in _Told._fields)
 
 
 def _may_be_mirrored(entries: Entries, *, by_ids: bool) -> bool:

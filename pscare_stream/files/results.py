@@ -61,6 +61,9 @@ class Results:
     """What to put before a line's number, such as `results.csv, line`."""
     to_come: Entries = field(default_factory=Entries)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "entries", Entries.of(self.entries))
+
     @property
     def events(self) -> list[Event]:
         """The events alone, all at once. Going through `entries` takes a tenth of the memory."""
@@ -138,9 +141,6 @@ def _read(path: Path, options: ReadOptions, *, has_results: bool) -> Results:
             f"skipped {count(unplayed.total(), 'unplayed fixture')}"
             + f" ({some(words, 6)})" * bool(words)
         )
-    del conversion
-    if not bad_rows:
-        table.forget()
     if not options.exact_names:
         tidying.unify_spellings(entries, notes)
     fixtures = tidying.take_fixtures(entries)

@@ -1,9 +1,10 @@
 """Give each item one spelling, set fixtures apart, and put each stream's matches in order."""
 
+from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
-from itertools import accumulate, chain, groupby
+from itertools import accumulate, chain, groupby, pairwise
 from operator import lt
 
 from pscare_stream.events import CovariateUpdate, Void
@@ -16,8 +17,9 @@ from pscare_stream.wording import count, some
 _EARLIEST = datetime.min.replace(tzinfo=UTC)
 
 
-def unify_spellings(entries: Entries, notes: list[str]) -> None:
+def unify_spellings(entries: Sequence[Entry], notes: list[str]) -> None:
     """Give each stream and item its commonest spelling. Names that play each other stay apart."""
+    given, entries = entries, Entries.of(entries)
     changed = _respellings(Counter(entries.column("stream")))
     rename(entries, changed, range(len(entries)), ["stream"])
     places = entries.places_by_stream()
@@ -25,6 +27,8 @@ def unify_spellings(entries: Entries, notes: list[str]) -> None:
         spellings = _item_spellings(own)
         rename(entries, spellings, places[stream])
         changed |= spellings
+    if isinstance(given, list):
+        given[:] = entries
     if changed:
         examples = [f"{name!r} as {spelling!r}" for name, spelling in changed.items()]
         notes.append(f"read {some(examples)} (--exact-names keeps them apart)")
@@ -109,12 +113,13 @@ def _replace(entries: Entries, place: int, void: Void) -> None:
         entries.columns[field][place] = void if field == "other" else None
 
 
-def in_date_order(entries: Entries, notes: list[str], *, keep_order: bool) -> Entries:
+def in_date_order(entries: Sequence[Entry], notes: list[str], *, keep_order: bool) -> Entries:
     """Sort each stream stably by time, within the places that the stream has in the file."""
-    ordered, early, by_round = {}, 0, 0
+    entries, ordered, early, by_round = Entries.of(entries), {}, 0, 0
     places = entries.places_by_stream()
     for stream, own in entries.by_stream().items():
         times = list(_sorting_times(own))
+        order: Sequence[int]
         late = sum(map(lt, times, accumulate(times, max)))
         order = sorted(range(len(own)), key=times.__getitem__) if late else range(len(own))
         if "round" in own.columns and not keep_order:
@@ -129,16 +134,16 @@ def in_date_order(entries: Entries, notes: list[str], *, keep_order: bool) -> En
     if by_round:
         notes.append(f"put {count(by_round, 'day')} in the order of their rounds")
     if (early or by_round) and not keep_order:
-        entries.keep([next(ordered[stream]) for stream in entries.column("stream")])
+        entries.keep(array("q", (next(ordered[stream]) for stream in entries.column("stream"))))
     return entries
 
 
 def _sorting_times(entries: Entries) -> Iterator[datetime]:
     """A match with no time stays behind the one above it, and an amendment behind all above it."""
     previous = latest = _EARLIEST
-    repeated = {
-        one for one, uses in Counter(entries.columns.get("id", [])).items() if one and uses > 1
-    }
+    ids = sorted(filter(None, entries.columns.get("id", [])))
+    repeated = {one for one, other in pairwise(ids) if one == other}
+    del ids
     versions: dict[str, tuple[int, datetime]] = {}
     for k, (identity, given, other) in enumerate(entries.rows("id", "time", "other")):
         if identity in versions:

@@ -84,10 +84,6 @@ class Table:
         self.derived[name] = [shared.setdefault(value, value) for value in values]
         return name
 
-    def forget(self) -> None:
-        """Let go of the records."""
-        self.blocks, self.derived = [], {}
-
     @property
     def length(self) -> int:
         """The number of records."""

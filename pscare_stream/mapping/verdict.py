@@ -141,7 +141,7 @@ class Verdicts:
             elif score and stated and self._conventions.winner_first:
                 score = score.agreeing(next(iter(stated.values())))
         if len(given) == 2:
-            return Score(*given[:2]) if score is None else score._replace(a=given[0], b=given[1])
+            return (score or Score(0, 0))._replace(a=given[0], b=given[1])
         return score
 
     def _tie_broken(

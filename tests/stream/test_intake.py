@@ -92,7 +92,8 @@ def test_a_day_with_no_matches_and_a_game_against_the_computer_are_no_errors():
 
 def test_another_providers_message_is_refused():
     for preset in ["espn", "api-football", "odds-api", "football-data", "lichess", "debezium"]:
-        assert [type(one) for one in read({"game": "Ann v Bob"}, preset=preset)] == [RejectedError]
+        (error,) = read({"game": "Ann v Bob"}, preset=preset)
+        assert isinstance(error, RejectedError)
 
 
 def test_the_mapping_overrides_a_preset():
