@@ -27,8 +27,16 @@ def _plain(name: str) -> str:
 
 
 def _shortens(short: str, long: str) -> bool:
-    """Whether each word begins a word of the long name, in order, as in `man city`."""
+    """Whether each word stands for a word of the long name, in order, as in `man utd`."""
     words = iter(long.split())
     return len(short) >= _LEAST_LETTERS and all(
-        any(word.startswith(start) for word in words) for start in short.split()
+        any(_stands_for(part, word) for word in words) for part in short.split()
     )
+
+
+def _stands_for(part: str, word: str) -> bool:
+    """A word's beginning or ending does, and so do its initial and one or two later letters."""
+    if len(part) >= _LEAST_LETTERS:
+        return word.startswith(part) or word.endswith(part)
+    letters = iter(word)
+    return word[0] == part[0] and all(letter in letters for letter in part)

@@ -42,21 +42,22 @@ _HANDICAPS = (0.0, 0.3, 0.7, 1.2)
 _ALIKE = 0.95
 """Wins look alike if their mean margin, squared, is this share of their mean squared margin."""
 
-# Two CUSUM sums watch for a new way of scoring. All of these are in usual margins of victory.
-_LARGEST, _GROWN, _SHRUNK = 4.0, 1.7, 0.55
-_SUSPECT_GROWTH, _SURE_GROWTH, _SURE_SHRINKAGE = 5.0, 12.0, 7.0
+# A new way of scoring shows in two CUSUM sums, in usual margins of victory, or in a run of wins by
+# one margin. Margins are set aside half way to any of their limits, and forgotten at the limit.
+_LARGEST, _GROWN, _SHRUNK = 4.0, 1.4, 0.65
+_MOST_GROWTH, _MOST_SHRINKAGE, _MOST_REPEATS = 12.0, 8.0, 36
 
 # A scale has a row for each cap: τ², the stretch's log, and means of the capped margin u with the
 # forecast f, which are of |u|, u² and u f. Its last row is for what the caps share.
 _VARIANCE, _STRETCH, _SIZE, _SQUARE, _PRODUCT = range(5)
 _SHARED = len(_CAPS)
-_MATCHES, _WINS, _USUAL, _GROWTH, _SHRINKAGE = range(5)
-_DECISIVE, _FORECAST_SQUARE, _DOUBT, _LEVERAGE = range(5, 9)
+_MATCHES, _WINS, _USUAL, _GROWTH, _SHRINKAGE, _LAST_SIZE, _REPEATS = range(7)
+_DECISIVE, _FORECAST_SQUARE, _DOUBT, _LEVERAGE = range(7, 11)
 
 
 def new_scale() -> Floats:
     """Return what is known of a feed's margins before any match."""
-    return np.zeros((_SHARED + 1, 9))
+    return np.zeros((_SHARED + 1, 11))
 
 
 @borrowing
@@ -75,7 +76,9 @@ def read_margin(scale: Floats, margin: float, outcome: float, lead: float, doubt
         shared[_MATCHES] += 1
         _learn_shape(scale, margin, lead, doubt)
         _learn_noise(scale, margin, outcome, lead, doubt)
-    if margin != 0 and _has_changed(shared, abs(margin)):
+    if margin != 0:
+        _follow_size(shared, abs(margin))
+    if _suspicion(shared) > 1:
         for cell in np.ndindex(scale.shape):
             scale[cell] = 0.0
     return shown
@@ -86,7 +89,7 @@ def _is_settled(shared: Floats) -> bool:
     """Whether the scale can be relied on. The wider the league, the more an error in it matters."""
     width = shared[_FORECAST_SQUARE] + shared[_DOUBT]
     is_known = shared[_MATCHES] >= min(_SETTLING * width, _MOST_SETTLING)
-    return bool(is_known and shared[_WINS] >= _WARM_UP and shared[_GROWTH] < _SUSPECT_GROWTH)
+    return bool(is_known and shared[_WINS] >= _WARM_UP and _suspicion(shared) < 0.5)
 
 
 @inlined
@@ -155,12 +158,20 @@ def _learn_noise(scale: Floats, margin: float, outcome: float, lead: float, doub
 
 
 @borrowing
-def _has_changed(shared: Floats, size: float) -> bool:
-    """Follow the usual margin of victory, and say whether the way of scoring has changed."""
+def _follow_size(shared: Floats, size: float) -> None:
+    """Update the usual margin of victory, and the signs of a new way of scoring."""
     shared[_WINS] += 1
     usual = shared[_USUAL] if shared[_WINS] > 1 else size
     ratio = min(size / usual, _LARGEST)
     shared[_USUAL] = usual * (1 + (ratio - 1) / min(shared[_WINS], _SPREAD_MEMORY))
     shared[_GROWTH] = max(shared[_GROWTH] + ratio - _GROWN, 0.0)
     shared[_SHRINKAGE] = max(shared[_SHRINKAGE] + _SHRUNK - ratio, 0.0)
-    return bool(shared[_GROWTH] > _SURE_GROWTH or shared[_SHRINKAGE] > _SURE_SHRINKAGE)
+    shared[_REPEATS] = shared[_REPEATS] + 1 if size == shared[_LAST_SIZE] else 0
+    shared[_LAST_SIZE] = size
+
+
+@inlined
+def _suspicion(shared: Floats) -> float:
+    """Return the strongest of those signs, as a share of its limit."""
+    growth, shrinkage = shared[_GROWTH] / _MOST_GROWTH, shared[_SHRINKAGE] / _MOST_SHRINKAGE
+    return float(max(growth, shrinkage, shared[_REPEATS] / _MOST_REPEATS))

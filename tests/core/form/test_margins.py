@@ -68,6 +68,13 @@ def test_a_new_way_of_scoring_is_learned_afresh(factor):
     assert np.std(((leads - truth) / noise)[2_200:]) == pytest.approx(1, abs=0.15)
 
 
+def test_goals_that_give_way_to_1_0_for_every_win_are_soon_set_aside():
+    matches = scored(goals, 1_500)[0]
+    matches[1_000:] = [altered(match, margin=np.sign(match[5])) for match in matches[1_000:]]
+    leads = shown(read(matches))[0]
+    assert np.isfinite(leads[900:1_000]).all() and np.isnan(leads[1_030:]).all()
+
+
 @pytest.mark.parametrize("place", [0, 5, 20, 500])
 def test_a_typing_error_is_clipped_and_spoils_no_other_match(place):
     matches = scored(goals, 700)[0]

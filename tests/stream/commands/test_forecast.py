@@ -98,7 +98,8 @@ def test_newcomers_are_marked_and_near_misses_pointed_out(forecast, command):
     ("name", "known"),
     [
         ("Man United", "Manchester United"),
-        ("Manchester Utd", "Manchester United"),
+        ("Man Utd", "Manchester United"),
+        ("Manchester Untied", "Manchester United"),
         ("Arsenal F.C.", "Arsenal"),
         ("Arsneal", "Arsenal"),
         ("atletico sur", "Atlético Sur"),
@@ -109,6 +110,11 @@ def test_newcomers_are_marked_and_near_misses_pointed_out(forecast, command):
 )
 def test_near_misses(name, known):
     assert near_miss(name, NAMES) == known
+
+
+def test_a_short_form_beats_a_name_that_is_spelt_more_alike():
+    known = ["VfB Leipzig", "RasenBallsport Leipzig", "Bor. Mönchengladbach"]
+    assert [near_miss(name, known) for name in ("RB Leipzig", "Gladbach")] == known[1:]
 
 
 def test_a_live_feed_is_forecast_as_one_that_was_right_all_along(forecast):
