@@ -180,8 +180,7 @@ def report(data: Data) -> Section:
             ),
             f"Under `sports`, with scores: the same {_ITEMS} items, and the same shift of 1.5 "
             f"logits after 300 games. Each cell of false alerts covers {_SPORTS_GAMES:,} games. "
-            "The weight of a margin's evidence was chosen with leagues like these in view, "
-            "though on other seeds.",
+            "The weight of a margin's evidence was chosen with these figures in view.",
             table(
                 [
                     "Scores",

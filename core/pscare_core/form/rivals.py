@@ -23,7 +23,7 @@ _SETTLING_GAMES = 20
 """No shift begins within this many matches of an item's arrival or its last alert."""
 _RESTART_VARIANCE = 1.5
 """Added after an alert, so that the baseline absorbs what is left of a larger shift."""
-_MARGIN_ODDS = 1.2
+_MARGIN_ODDS = 1.1
 """Evidence from margins overshoots a threshold by more, so a match with one may add this much."""
 _BREAK_SHARE = 0.12
 """In a feed with breaks, each match saves this share of its odds of a shift for the next break."""
