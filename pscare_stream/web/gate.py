@@ -9,7 +9,7 @@ from pscare_stream.errors import UserError
 from pscare_stream.settings.secrets import read_secret
 from pscare_stream.settings.service import HttpSettings
 
-CHALLENGE = 'Basic realm="pscare-stream", charset="UTF-8", Bearer realm="pscare-stream"'
+CHALLENGES = ('Basic realm="pscare-stream", charset="UTF-8"', 'Bearer realm="pscare-stream"')
 """Basic makes a browser ask for the token, and send it to this origin only."""
 
 _PROBES = ("/healthz", "/readyz")

@@ -16,7 +16,7 @@ import structlog
 
 from pscare_stream.errors import UserError
 from pscare_stream.settings.service import HttpSettings
-from pscare_stream.web.gate import CHALLENGE, Gate
+from pscare_stream.web.gate import CHALLENGES, Gate
 from pscare_stream.web.responses import Handler, Response, Router, failure
 
 _HEADERS = {
@@ -100,7 +100,8 @@ class _Handler(BaseHTTPRequestHandler):
         path, _, query = self.path.partition("?")
         if not self.server.gate.admits(path, self.headers.get("Authorization", "")):
             reason = "send the token as `Authorization: Bearer TOKEN`, or as a browser's password"
-            self._send(failure(HTTPStatus.UNAUTHORIZED, reason), **{"WWW-Authenticate": CHALLENGE})
+            challenges = (("WWW-Authenticate", challenge) for challenge in CHALLENGES)
+            self._send(failure(HTTPStatus.UNAUTHORIZED, reason), *challenges)
             return
         try:
             response = self.server.routes.respond(path, query)
@@ -113,19 +114,19 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _refuse(self) -> None:
         refusal = failure(HTTPStatus.METHOD_NOT_ALLOWED, "every route is read-only")
-        self._send(refusal, Allow="GET, HEAD")
+        self._send(refusal, ("Allow", "GET, HEAD"))
 
     do_POST = do_PUT = do_PATCH = do_DELETE = _refuse
 
-    def _send(self, response: Response, **extra: str) -> None:
-        body, headers = response.body, {**_HEADERS, **extra}
+    def _send(self, response: Response, *extra: tuple[str, str]) -> None:
+        body, headers = response.body, [*_HEADERS.items(), *extra]
         if len(body) > _WORTH_COMPRESSING and "gzip" in self.headers.get("Accept-Encoding", ""):
             body = gzip.compress(body, compresslevel=1)
-            headers["Content-Encoding"] = "gzip"
+            headers.append(("Content-Encoding", "gzip"))
         self.send_response(response.status)
         self.send_header("Content-Type", response.content_type)
         self.send_header("Content-Length", str(len(body)))
-        for name, value in headers.items():
+        for name, value in headers:
             self.send_header(name, value)
         self.end_headers()
         if self.command != "HEAD":

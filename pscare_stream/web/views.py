@@ -175,6 +175,6 @@ class Forecast(BaseModel):
     item_b: str
     home: Literal["a", "b"] | None
     probability: float
-    win_a: float
-    draw: float
-    win_b: float
+    win_a: float | None = None
+    draw: float | None = None
+    win_b: float | None = None

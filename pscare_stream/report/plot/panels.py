@@ -31,7 +31,7 @@ def draw_changes(axes: Axes, scene: Scene) -> None:
     changes = (life[-1] for life in announced.values())
     spans = [[*map(scene.place, one.interval, one.interval_times)] for one in changes]
     # Bands over much of the plot would merge into a wash, so they become a strip along its foot.
-    covered = np.nansum([high - low for low, high in spans]) / (np.ptp(scene.edges) or 1)
+    covered = sum(high - low for low, high in spans) / (np.ptp(scene.edges) or 1)
     height, alpha = (8 / axes.bbox.height, 0.55) if covered > _MOST_COVERED else (1, 0.25)
     for low, high in spans:
         axes.axvspan(low, high, ymax=height, color=BAND, alpha=alpha, lw=0, zorder=0)

@@ -31,12 +31,12 @@ class Scene:
     def __init__(self, history: History, highlight: Sequence[str] = ()) -> None:
         self.history = history
         self.segments = segments = history.summary.segments
-        times = [*(segment.start_time for segment in segments), segments[-1].end_time]
+        times = [*(segment.start_time for segment in segments), history.ranking.time]
         dates = [time for time in times if time]
         self.is_dated = dates == times and all(one < other for one, other in pairwise(dates))
         self.is_crowded = len(segments) > _FEW_REGIMES
-        indices = [*(segment.start for segment in segments), segments[-1].end]
-        self.edges = [self.place(index, time) for index, time in zip(indices, times, strict=True)]
+        self._indices = [*(segment.start for segment in segments), segments[-1].end]
+        self.edges = list(map(_number, dates)) if self.is_dated else list(map(float, self._indices))
         self.scores = [{line.item: line.score for line in segment.items} for segment in segments]
         widths = np.diff(self.edges)
         self._ramps = [min(0.02 * widths.sum(), 0.25 * min(pair)) for pair in pairwise(widths)]
@@ -48,10 +48,10 @@ class Scene:
         """Of the highlighted items, if they are few enough to tell their bands apart."""
 
     def place(self, index: int, time: datetime | None) -> float:
-        """Return a point on the horizontal axis, or NaN for a match without the date it needs."""
-        if not self.is_dated:
-            return index
-        return float(date2num(time)) if time else float("nan")  # type: ignore[no-untyped-call]
+        """Return a point on the horizontal axis. A missing or wild date gives way to the index."""
+        if self.is_dated and time and self.edges[0] <= _number(time) <= self.edges[-1]:
+            return _number(time)
+        return float(np.interp(index, self._indices, self.edges))
 
     def field(self) -> list[str]:
         """Return the other items, or of thousands an even spread from best to worst."""
@@ -104,6 +104,10 @@ class Scene:
         return list(dict.fromkeys([*now[:2], *(item for item, _ in led.most_common()), *now]))[
             :most
         ]
+
+
+def _number(time: datetime) -> float:
+    return float(date2num(time))  # type: ignore[no-untyped-call]
 
 
 def label(name: str) -> str:

@@ -44,10 +44,10 @@ export function drawItem(scene, item, versus) {
 }
 
 /** Two figures for each of two items, or four for one. */
-function figures({ view: { status, ranking } }, histories) {
+function figures({ view: { ranking } }, histories) {
   return histories.map(({ item, form, regimes, shifts }) => {
     const term = (words) => (histories.length > 1 ? [name(item), `: ${words.toLowerCase()}`] : words);
-    const now = regimes.find(({ end }) => end === status.events);
+    const now = regimes.find(({ end }) => end === form.at(-1).events);
     const surges = shifts.filter(({ direction }) => direction === "up").length;
     const best = Math.min(...regimes.map(({ rank }) => rank));
     const atBest = regimes.filter(({ rank }) => rank === best).length;
@@ -72,9 +72,9 @@ function drawTrend(scene, histories) {
   byId("since").hidden = choices.length < 2;
   const points = histories.flatMap((history) => runsOf(history, state.from).flat());
   state.stops = [...new Set(points.map(({ events }) => events))].sort((a, b) => a - b);
-  state.to = scene.view.status.events;
+  state.to = Math.max(...histories.map(({ form }) => form.at(-1).events));
   const cursor = nearest(state.cursor ?? state.to);
-  show(byId("form"), trend(scene, histories, state.from, cursor));
+  show(byId("form"), trend(scene, histories, state.from, state.to, cursor));
   show(byId("readout"), readout(scene, histories, state.from, cursor));
   show(byId("form-note"), "Only differences count: a lead of 1 wins 73% of the time. ",
     points.length > histories.length ? "Form is kept in less detail as it ages." : "Form will be drawn as more matches come.");

@@ -17,11 +17,12 @@ export function runsOf({ form, regimes }, from) {
 }
 
 /** `cursor` is the position whose values are marked. */
-export function trend({ view: { status }, calendar, changes }, histories, from, cursor) {
-  const at = scale(from, status.events);
+export function trend({ calendar, changes }, histories, from, to, cursor) {
+  const at = scale(from, to);
   const series = histories.map((history, k) => ({
     tone: TONES[k],
     runs: runsOf(history, from),
+    point: pointAt(history, from, cursor),
     regimes: history.regimes.filter(({ end }) => end > from),
     shifts: history.shifts.filter(({ onset }) => onset >= from),
   }));
@@ -36,18 +37,15 @@ export function trend({ view: { status }, calendar, changes }, histories, from, 
         element("small", {}, signed(value, Number.isInteger(value) ? 0 : 1)))),
       element("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" }, series.map((one) => paths(one, x, y)).reverse()),
       cursor !== null && mark("rule.cursor", at(cursor)),
-      series.map(({ tone, runs }) => {
-        const point = pointAt(runs.flat(), cursor);
-        return point ? mark(`dot.${tone}`, at(point.events), up(point.form)) : null;
-      })),
+      series.map(({ tone, point }) => point && mark(`dot.${tone}`, at(point.events), up(point.form)))),
     series.map(({ tone, shifts }) => shifts.length > 0 && element(`div.${tone}`, {}, shiftStrip(shifts, at, calendar))),
-    axis(calendar.ticks(from, status.events), at),
+    axis(calendar.ticks(from, to), at),
   ];
 }
 
 /** The date and the values under the cursor. */
 export function readout({ calendar }, histories, from, cursor) {
-  const points = histories.map((history) => pointAt(runsOf(history, from).flat(), cursor));
+  const points = histories.map((history) => pointAt(history, from, cursor));
   const any = points.find(Boolean);
   const season = any && calendar.season(any.events - 1);
   return [
@@ -59,7 +57,11 @@ export function readout({ calendar }, histories, from, cursor) {
   ];
 }
 
-const pointAt = (points, cursor) => points.find(({ events }) => events === cursor);
+/** Two items are asked for one after the other, so one's past may end a little before the cursor. */
+function pointAt(history, from, cursor) {
+  const wanted = Math.min(cursor, history.form.at(-1).events);
+  return runsOf(history, from).flat().find(({ events }) => events === wanted);
+}
 
 /** Room for the average item, every score and the whole band. */
 function heights(series) {

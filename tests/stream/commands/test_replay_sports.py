@@ -59,6 +59,12 @@ def test_seasons_are_named_in_the_text_and_on_a_plot_with_no_dates(command):
     assert {"spring", "summer", "autumn", "season"} <= set(plotted_texts(command, "games.csv"))
 
 
+def test_one_wild_date_does_not_stretch_the_plot(command, file):
+    *lines, last = Path(file).read_text().splitlines()
+    Path(file).write_text("\n".join([*lines, last.replace('"2020-', '"2206-')]))
+    assert "Feb" in plotted_texts(command, file)
+
+
 def test_only_the_highlighted_are_named_in_the_plots_margin(command, replayed, file):
     last = replayed(file)[-2]["items"][-1]["item"]
     texts = plotted_texts(command, file, "--highlight", last.upper())

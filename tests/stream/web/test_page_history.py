@@ -76,6 +76,20 @@ def test_an_item_is_followed_and_compared_and_left(page, worker):
     assert (page.texts("#form"), page.complaints()) == ([], [])
 
 
+def test_a_past_that_is_ahead_of_the_view_is_shown_as_it_is(page, worker):
+    events = league()
+    worker.feed(events[:301])
+    page.visit(f"{worker.url}/#{urlencode({'item': SCRIPT})}")
+    page.wait_for("#readout", SCRIPT)
+    page.find("#pause").click()
+    worker.feed(events[301:400])
+    rival = worker.monitors["league"].ranking().items[0].item
+    choose(page, "#versus", rival)
+    page.wait_for("#readout", rival)
+    assert len(page.texts("#readout b")) == 2
+    assert page.texts("#figures dd")[2] == "1 of 10"
+
+
 def test_a_stream_stored_by_the_first_release_shows_what_it_has(page, worker):
     then = read("partition")
     records = {key.encode(): b64decode(value) for key, value in then["records"].items()}
