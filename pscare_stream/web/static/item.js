@@ -8,7 +8,7 @@ import { count, day, margin, moment, plural, signed } from "./format.js";
 import { forecast } from "./matchup.js";
 import { Picker } from "./picker.js";
 import { spells } from "./spells.js";
-import { readout, runsOf, trend } from "./trend.js";
+import { TONES, readout, runsOf, trend } from "./trend.js";
 import { falseShiftsInWords } from "./words.js";
 
 const KEYS = { ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };
@@ -45,8 +45,8 @@ export function drawItem(scene, item, versus) {
 
 /** Two figures for each of two items, or four for one. */
 function figures({ view: { ranking } }, histories) {
-  return histories.map(({ item, form, regimes, shifts }) => {
-    const term = (words) => (histories.length > 1 ? [name(item), `: ${words.toLowerCase()}`] : words);
+  return histories.map(({ item, form, regimes, shifts }, k) => {
+    const term = (words) => (histories.length > 1 ? [element(`span.whose.${TONES[k]}`, {}, name(item)), " ", words] : words);
     const now = regimes.find(({ end }) => end === form.at(-1).events);
     const surges = shifts.filter(({ direction }) => direction === "up").length;
     const best = Math.min(...regimes.map(({ rank }) => rank));

@@ -1,3 +1,4 @@
+import threading
 from base64 import b64encode
 from contextlib import contextmanager
 
@@ -6,6 +7,9 @@ from pydantic import ValidationError
 from structlog.testing import capture_logs
 
 from pscare_stream.errors import UserError
+from pscare_stream.service.embedded import EmbeddedFeed
+from pscare_stream.service.run import run_service
+from pscare_stream.settings.load import load_settings
 from pscare_stream.settings.service import HttpSettings
 from pscare_stream.web.gate import Gate
 from pscare_stream.web.listener import listen
@@ -92,3 +96,19 @@ def test_listening_beyond_loopback_with_no_token_is_warned_of(host, token, warns
     with capture_logs() as logs, listen(http, {"/healthz": lambda _: verdict([])}) as server:
         assert fetch(f"{server.url}/healthz").status == 200
     assert ["PSCARE_HTTP__TOKEN" in line["event"] for line in logs] == [True] * warns
+
+
+def test_the_service_takes_its_token_from_the_variable(monkeypatch):
+    monkeypatch.setenv("PSCARE_HTTP__TOKEN", "s3cret")
+    stop, statuses = threading.Event(), []
+
+    def try_both(url):
+        for headers in ({}, {"Authorization": "Bearer s3cret"}):
+            statuses.append(fetch(f"{url}/api/streams", headers=headers).status)
+        stop.set()
+
+    with capture_logs() as logs:
+        settings = load_settings(http={"port": 0})
+        run_service(settings, stop, feed=EmbeddedFeed(), on_listening=try_both)
+    assert statuses == [401, 200]
+    assert logs and "s3cret" not in repr([logs, settings])
