@@ -11,9 +11,10 @@ from urllib.error import HTTPError
 from urllib.parse import quote
 from urllib.request import Request, urlopen
 
-from pscare_stream.errors import Cause, RejectedError, UnavailableError
+from pscare_stream.errors import Cause, RejectedError, UnavailableError, UserError
 
 _TIMEOUT_SECONDS = 5
+_NO_REGISTRY = "registry.url does not answer as a schema registry does"
 _NO_SUCH_SCHEMA = (40401, 40402, 40403)
 
 
@@ -43,7 +44,10 @@ class Registry:
         if query:
             answer = self._get(f"schemas/{address}{query}")
         references: dict[str, str] = {}
-        self._follow(answer, query, references, set())
+        try:
+            self._follow(answer, query, references, set())
+        except (LookupError, TypeError, ValueError):
+            raise UnavailableError(_NO_REGISTRY) from None
         return Schema(kind, answer["schema"], references)
 
     def _follow(self, answer: Any, query: str, found: dict[str, str], asked: set[str]) -> None:
@@ -58,10 +62,10 @@ class Registry:
 
     def _get(self, path: str) -> Any:
         request = Request(f"{self.url.rstrip('/')}/{path}", headers={"Accept": "application/json"})
-        if login := self.login():
-            basic = base64.b64encode(login.encode()).decode()
-            request.add_unredirected_header("Authorization", f"Basic {basic}")
         try:
+            if login := self.login():
+                basic = base64.b64encode(login.encode()).decode()
+                request.add_unredirected_header("Authorization", f"Basic {basic}")
             with urlopen(request, timeout=_TIMEOUT_SECONDS, context=self.context) as response:
                 answer = json.load(response)
         except HTTPError as error:
@@ -69,13 +73,13 @@ class Registry:
                 if _error_code(error) in _NO_SUCH_SCHEMA:
                     raise RejectedError(Cause.BAD_SCHEMA, f"the registry has no {path}") from None
             raise UnavailableError(f"the schema registry answers {error.code}") from None
-        except (OSError, HTTPException) as error:
+        except (OSError, HTTPException, UserError) as error:
             reason = getattr(error, "reason", error)
             raise UnavailableError(f"the schema registry cannot be reached: {reason}") from None
         except ValueError:
             answer = None
         if not (isinstance(answer, dict) and isinstance(answer.get("schema"), str)):
-            raise UnavailableError("registry.url does not answer as a schema registry does")
+            raise UnavailableError(_NO_REGISTRY)
         return answer
 
 

@@ -51,8 +51,8 @@ def read_epoch_time(value: Any, order: DateOrder | None = None) -> datetime:
 
 
 def read_clock(value: Any) -> timedelta:
-    """Read a time of day such as 19:30 or 7:30 pm."""
-    match = _CLOCK.fullmatch(str(value).strip())
+    """Read a time of day such as 19:30 or 7:30 pm. Another zone's may follow in brackets."""
+    match = _CLOCK.fullmatch(str(value).partition(" (")[0].strip())
     if not match or int(match[1]) > 24 or int(match[2]) > 59:
         raise ValueError("not a time of day")
     hours = int(match[1]) % 12 + 12 * (match[4] in "pP") if match[4] else int(match[1])

@@ -134,6 +134,7 @@ ENDINGS = (
     *("victorystatus", "termination", "duration", "comment", "comments", "note", "notes"),
     *("remarks", "ot", "overtime", "otso", "lastperiodtype", "gameoutcomelastperiodtype"),
 )
+METHODS = ("method", "winby", "finish")
 ENDING_FLAGS = {
     **dict.fromkeys(["walkover", "wo", "forfeit", "forfeited", "abandoned", "bye"], "walkover"),
     **dict.fromkeys(["cancelled", "canceled", "postponed", "nocontest"], "walkover"),
@@ -161,6 +162,8 @@ SEASONS = ("season", "seasonid", "seasonyear", "seasonname", "saison", "temporad
 ROUNDS = ("round", "roundname", "stage", "rd")
 COUNTS = ("count", "nwins", "numwins", "wincount", "freq", "frequency", "occurrences")
 DOUBTFUL_COUNTS = ("n", "wins", "times", "votes")
+_FILLERS = {"teams", "str", "int"}
+"""Words that add nothing, as in `teams.home.score` and `strHomeTeam`."""
 _COPY = re.compile(r"(#\d|(?<=\D)\.1|\.\.\.\d+)$")
 """How we, pandas and R mark a second column of the same heading."""
 
@@ -173,6 +176,10 @@ class Headings:
         self._free: dict[str, str] = {}
         for column in self._columns:
             self._free.setdefault(squash(column), column)
+        self._shortened = {
+            "".join(word for word in words(column) if word not in _FILLERS): name
+            for name, column in self._free.items()
+        }
         self.take(*taken)
 
     def take(self, *columns: str) -> None:
@@ -186,7 +193,9 @@ class Headings:
 
     def named(self, names: Iterable[str]) -> Iterator[str]:
         """Yield the columns that have one of these names, in the order of the names."""
-        return (self._free[name] for name in map(squash, names) if name and name in self._free)
+        for name in filter(None, map(squash, names)):
+            if column := self._free.get(name) or self._free.get(self._shortened.get(name, "?")):
+                yield column
 
     def having(self, *wanted: str) -> list[str]:
         """Return the columns whose headings have any of these words."""

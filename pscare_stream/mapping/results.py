@@ -10,7 +10,7 @@ from pscare_stream.mapping.values import is_blank, readings
 from pscare_stream.names import fold, squash, words
 from pscare_stream.statuses import phase_of
 
-Ending = Literal["unplayed", "draw", "shootout", "penalties"]
+Ending = Literal["unplayed", "draw", "shootout", "penalties", "retired"]
 """After a `shootout`, as in ice hockey, the score may give the winner one goal for it."""
 
 _DRAWS = ("draw", "drawn", "drew", "tie", "tied", "d", "x", "tiebothbad", "bothbad", "bothgood")
@@ -35,9 +35,11 @@ _ENDINGS: dict[Ending, re.Pattern[str]] = {
     "unplayed": re.compile(
         r"w[/. ]?o|walk[- ]?over|(double[- ]?|won by |by )?forfeit(ed)?|ff|bye|void(ed)?|awarded"
         r"|abandoned|cancell?ed|postponed|no[- _]?contest|nc(/nc)?|no[- _]?result"
+        r"|match (awarded|cancell?ed|postponed|abandoned)( to .*)?"
         r"|unplayed|not played|[-+] ?[-/:] ?[-+](?<!-:-)"
         r"|[01]f ?- ?[01]f?|[01] ?- ?[01]f|[01]-[01] ?\(?(ff|forfeit)\)?"
     ),
+    "retired": re.compile(r"(.*[\d)] )?\(?(ret|ret'd|retd|retired|def|disqualified)\)?"),
     "draw": re.compile(r"draw|drawn|tie|tied|match (drawn|tied)"),
     "penalties": re.compile(
         r"((status[_ ])?(final|ft|aet|after|(match )?finished after|won on|on)[-_/ ]*)?\(?"

@@ -96,6 +96,8 @@ class Verdicts:
             score and score.mark,
         )
         endings = set(map(read_ending, filter(None, marks)))
+        if "retired" in endings and (stated or "loser" in self._sides):
+            score = None  # The winner may have been level, or behind.
         if is_drawn:
             stated = {"outcome": 0.5}
             score = score if score and score.a == score.b else None
@@ -117,6 +119,8 @@ class Verdicts:
         outcome = self._words.own(value)
         if outcome is None and field == "winner":
             outcome = found.side_named(field, self._sides)
+        if outcome is None and field == "outcome" and (score := self._joined(value)):
+            outcome = score.outcome
         if outcome is None:
             outcome = self._words.side(value) if field == "winner" else self._words.outcome(value)
         if outcome is None and not is_unplayed(value):
@@ -133,16 +137,21 @@ class Verdicts:
             raise RejectedError(Cause.MISSING_FIELD, "only one side has a score")
         score = None
         if "outcome" in found and self._words.own(found["outcome"]) is None:
-            score = read_score(found["outcome"])
+            score = self._joined(found["outcome"])
         if "score" in found and not score:
-            score = read_score(found["score"]) or read_sets(found["score"])
+            score = self._joined(found["score"], or_sets=True)
             if score and "loser" in self._sides:
                 score = score.agreeing(1)
-            elif score and stated and self._conventions.winner_first:
+            elif score and stated and self._conventions.first_in_score == "winner":
                 score = score.agreeing(next(iter(stated.values())))
         if len(given) == 2:
             return (score or Score(0, 0))._replace(a=given[0], b=given[1])
         return score
+
+    def _joined(self, value: object, *, or_sets: bool = False) -> Score | None:
+        score = read_score(value) or (read_sets(value) if or_sets else None)
+        is_turned = score and score.stated is None and self._conventions.first_in_score == "b"
+        return score.turned() if score and is_turned else score
 
     def _tie_broken(
         self,

@@ -4,7 +4,7 @@ import re
 import tomllib
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
@@ -28,8 +28,8 @@ class Conventions(_Table):
     """Whether a small number is such a date, and not a spreadsheet's."""
     chess: bool | None = None
     """Whether 1-0 is a result and not a score, and 0-0 a double forfeit. Unset, white tells."""
-    winner_first: bool = False
-    """Whether a joined `score` gives the winner's first."""
+    first_in_score: Literal["a", "b", "winner"] = "a"
+    """Whose comes first in a score such as 2-1."""
 
 
 class Envelope(_Table):

@@ -44,10 +44,14 @@ def adopt_joined_score(search: Search, codes: Mapping[str, float]) -> None:
         both = [(one, score) for one, score in pairs if one is not None and score]
         if not both or "score" in search.paths:
             continue
-        is_by_side = sum(one == score.outcome or score.outcome == 0.5 for one, score in both)
-        is_winner_first = sum(score.a >= score.b for _, score in both)
-        if search.has("loser") or max(is_by_side, is_winner_first) > 0.9 * len(both):
-            search.conventions["winner_first"] = is_winner_first > is_by_side
+        agreeing = {
+            "a": sum(score.outcome in (one, 0.5) for one, score in both),
+            "b": sum(score.outcome in (1 - one, 0.5) for one, score in both),
+            "winner": sum(score.a >= score.b for _, score in both),
+        }
+        if search.has("loser") or max(agreeing.values()) > 0.9 * len(both):
+            if not search.has("loser"):
+                search.conventions["first_in_score"] = max(agreeing, key=agreeing.__getitem__)
             search.choose("score", [column])
         else:
             search.headings.take(column)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pscare_stream.files.layout.search import SAMPLE, Search
 from pscare_stream.mapping import headings as known
 from pscare_stream.mapping.results import Ending, is_unplayed, read_ending
+from pscare_stream.mapping.scores import read_score
 from pscare_stream.mapping.values import is_blank, is_true, readings
 from pscare_stream.mapping.verdict import vocabulary_of
 from pscare_stream.names import fold, squash, words
@@ -20,7 +21,8 @@ def find_status(search: Search) -> None:
     """Of the columns that hold statuses, take the one that holds back most rows."""
     is_listed, found = bool(search.mapping.finished), {}
     usual = [*search.headings.named(known.PLAYED), *search.headings.named(known.STATUSES)]
-    for column in dict.fromkeys([*usual, *search.headings.having("status", "state")]):
+    by_values = [one for one in search.headings.free() if _says_full_time(search, one)]
+    for column in dict.fromkeys([*usual, *search.headings.having("status", "state"), *by_values]):
         is_flag = search.is_flag(column) and squash(column) in known.PLAYED
         if search.is_numeric(column) and not (is_flag or is_listed):
             continue
@@ -35,6 +37,13 @@ def find_status(search: Search) -> None:
         if tally and (is_known or is_named or is_own):
             found[column] = is_own, phases["unfinished"] + phases["abandoned"], -phases[None]
     search.choose("status", sorted(found, key=found.__getitem__, reverse=True))
+
+
+def _says_full_time(search: Search, column: str) -> bool:
+    """Under any heading, some words are plainly statuses. `Final` may be a round."""
+    rows = search.table.rows(column, most=SAMPLE)
+    said = {value.lower() for (value,) in rows if isinstance(value, str)}
+    return not said.isdisjoint({"ft", "full time", "finished", "match finished", "status_final"})
 
 
 def find_ending(search: Search) -> None:
@@ -58,7 +67,8 @@ def find_ending(search: Search) -> None:
 
 def _weightiest(endings: list[Ending | None]) -> str | None:
     return next(
-        (one for one in ("unplayed", "shootout", "penalties", "draw") if one in endings), None
+        (one for one in ("unplayed", "shootout", "penalties", "draw", "retired") if one in endings),
+        None,
     )
 
 
@@ -88,6 +98,9 @@ def _endings_in(search: Search, column: str) -> dict[str, Ending | None]:
 def _find_shootout_scores(search: Search) -> None:
     """Penalties may be fouls too, but those are not confined to matches that ended level."""
     pairs = search.pairs(known.SHOOTOUT_NOUNS)
+    for column in search.headings.named(known.SHOOTOUT_NOUNS):
+        if search.stated(column) and all(map(read_score, search.stated(column))):
+            pairs.append(_taken_apart(search, column))
     pairs += [("score.p.0", "score.p.1")] * ("score.p.0" in search.table.columns)
     scores = [search.paths.get(field, "") for field in ("score_a", "score_b")]
     for pair in pairs:
@@ -102,6 +115,16 @@ def _find_shootout_scores(search: Search) -> None:
             sum(level) >= 0.7 * len(level) if all(scores) else is_rare or "." in pair[0]
         ):
             search.choose_pair(("shootout_a", "shootout_b"), [pair])
+
+
+def _taken_apart(search: Search, column: str) -> tuple[str, str]:
+    step = -1 if search.conventions.get("first_in_score") == "b" else 1
+    kicks = [score and score[:2][::step] for score in map(read_score, search.table.column(column))]
+    search.headings.take(column)
+    return (
+        search.table.derive(f"{column}[1]", (pair and pair[0] for pair in kicks)),
+        search.table.derive(f"{column}[2]", (pair and pair[1] for pair in kicks)),
+    )
 
 
 def _find_blank_draws(search: Search) -> None:

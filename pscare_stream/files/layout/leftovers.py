@@ -9,7 +9,7 @@ from pscare_stream.mapping.reshape import read_venue
 from pscare_stream.names import fold, squash, words
 from pscare_stream.wording import some
 
-_THIRD = re.compile(r"(team|player|item|model|fighter|side|p|name)(3|c|three)(name|id)?")
+_THIRD = re.compile(r"(team|player|item|model|fighter|side|p|name)(3|c|three)(name|id)?|third")
 _MEMBER = re.compile(
     r"(team|side|pair|winner|loser|home|away|red|blue|white|black|[twl])[12ab]?"
     r"(player|p|name|member)?[2b](name|id)?|.*(partner|teammate).*"
@@ -26,7 +26,11 @@ def refuse_more_sides(search: Search) -> None:
     free, side = search.headings.free(), squash(search.sides[0]) if search.markers else ""
     for column in free:
         third = _THIRD.fullmatch(squash(column))
-        if third and (not side or side.startswith(third[1])) and _holds_names(search, column):
+        if (
+            third
+            and (not side or side.startswith(third[1] or "first"))
+            and _holds_names(search, column)
+        ):
             raise _refusal(f"has a third side in {column}: only matches of two sides are read")
     members = [one for one in free if _is_member(one) and _holds_names(search, one)]
     if members and "team" not in side and not search.has("home_item"):

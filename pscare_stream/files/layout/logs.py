@@ -1,5 +1,6 @@
 """Logs have a row for each side of a match. Give each row what only the other one says."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
@@ -68,6 +69,26 @@ def _turn_to_first_side(search: Search, own: str, column: str) -> None:
     rows = search.table.rows(own, search.sides[1], column)
     turned = (_TURNED.get(fold(str(one)), one) if name == b else one for name, b, one in rows)
     search.derive("outcome", f"{column}[for {search.sides[0]}]", turned, own, column)
+
+
+def turn_for_black(search: Search) -> None:
+    """In chess 1-0 is a win for white, whoever's log it is in."""
+    for column in search.headings.named(["color", "colour", "side", "pieces"]):
+        if set(map(fold, search.table.tally(column))) <= {"white", "black", "w", "b"}:
+            results = search.paths.pop("outcome")
+            is_black = [fold(str(one)).startswith("b") for one in search.table.column(column)]
+            rows = zip(search.table.column(results), is_black, strict=True)
+            turned = (str(one)[::-1] if black and _is_decisive(one) else one for one, black in rows)
+            search.derive("outcome", f"{results}[for {search.sides[0]}]", turned, column)
+            search.derive(
+                "venue", f"{column}[venue]", ("away" if one else "home" for one in is_black)
+            )
+            search.conventions["chess"] = True
+            return
+
+
+def _is_decisive(result: Any) -> bool:
+    return bool(re.fullmatch(r"[01]\W+[01]", str(result)))
 
 
 def score_pairs(search: Search) -> Iterator[tuple[str, ...]]:

@@ -31,6 +31,7 @@ def find_result(search: Search) -> bool:
         search.choose_pair(_SCORES, _score_pairs(search))
         logs.find_own_score(search)
         _find_verdict(search)
+        _find_whose_first(search)
     else:
         _check_given(search)
     if not (search.has("outcome", "winner") or all(map(search.has, _SCORES))):
@@ -41,7 +42,7 @@ def find_result(search: Search) -> bool:
         search.choose("draw", flags_of(search)[2])
     if not (search.has("score_a") or (search.has("outcome") and _has_scores(search))):
         agreement.adopt_joined_score(search, whole_column_codes(search))
-    search.conventions["chess"] = _is_chess(search)
+    search.conventions.setdefault("chess", _is_chess(search))
     return True
 
 
@@ -64,14 +65,14 @@ def _has_scores(search: Search) -> bool:
     return any(map(read_score, search.stated(search.paths["outcome"])))
 
 
-def _is_chess(search: Search) -> bool:
+def _is_chess(search: Search, *, is_marked: bool = False) -> bool:
     """Only chess has half points, or white and black with nothing but 1-0 and 0-1."""
     if search.has("score_a") and search.has("score_b"):
         pairs = search.table.rows(*map(search.paths.__getitem__, _SCORES), most=10 * SAMPLE)
         scores = (read_score(f"{a}-{b}".replace(".0", "")) for a, b in pairs)
     else:
         scores = (read_score(one) for one in search.table.tally(search.paths.get("outcome", "")))
-    is_marked = "white" in words(search.sides[0])
+    is_marked = is_marked or "white" in words(search.sides[0])
     for score in filter(None, scores):
         if score.a + score.b > 1:
             return False
@@ -151,6 +152,23 @@ def _find_verdict(search: Search) -> None:
     ]:
         if not search.has(*RESULT_FIELDS):
             search.choose(field, columns)
+
+
+def _find_whose_first(search: Search) -> None:
+    """A joined score follows the sides' columns, unless those are only in alphabetical order."""
+    if not search.has("outcome") or not _has_scores(search):
+        return
+    columns, column = search.table.columns, search.paths["outcome"]
+    if search.is_log and _is_chess(search, is_marked=True):
+        logs.turn_for_black(search)
+    elif [one for one in columns if one in search.sides] == search.sides[::-1]:
+        is_sorted = search.table.is_json or (columns == sorted(columns) and len(columns) > 3)
+        if not (is_sorted or search.is_log or _is_chess(search)):
+            search.conventions["first_in_score"] = "b"
+            search.table.notes.append(
+                f"took {column} to start with {search.sides[1]}, as the columns do "
+                f"(with --map outcome={column} it starts with {search.sides[0]})"
+            )
 
 
 def _after_extra_time(search: Search, column: str) -> str:

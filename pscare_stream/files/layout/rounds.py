@@ -24,7 +24,7 @@ _ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4"}
 
 def find_rounds(search: Search) -> list[Rank | None] | None:
     """Return each record's rank. Beside a method, a round is the one in which a fight ended."""
-    if any(search.headings.named(["method", "winby", "finish"])) or not search.has("time"):
+    if any(search.headings.named(known.METHODS)) or not search.has("time"):
         return None
     for column in search.headings.named(known.ROUNDS):
         ranks = {value: _rank(value) for value in search.table.tally(column)}

@@ -74,7 +74,8 @@ def find_time(search: Search) -> None:
     if len(parts) == 3 and all(map(search.is_numeric, parts)):
         days = ("-".join(map(str, day)) if all(day) else "" for day in search.table.rows(*parts))
         search.derive("time", "-".join(parts), days, *parts)
-    if search.has("time") and search.share(search.paths["time"], _read_day) == 1:
+    is_fight = any(search.headings.named(known.METHODS))  # Whose `time` is how long it lasted.
+    if search.has("time") and not is_fight and search.share(search.paths["time"], _read_day) == 1:
         search.choose("time_of_day", search.mostly(read_clock, known.CLOCKS))
         starts = search.headings.having("start", "kickoff", "ko")
         search.choose("time_of_day", (one for one in starts if _is_all_clocks(search, one)))

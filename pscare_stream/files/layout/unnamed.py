@@ -141,7 +141,7 @@ def shared_names(search: Search) -> tuple[str, str] | None:
         <= len(values[one]) / 20
     }
     best = max(pairs, key=pairs.__getitem__, default=None)
-    return best if best and (pairs[best] or len(pairs) == 1) else None
+    return best if best and (pairs[best] or (len(pairs) == 1 and best[0].startswith("#"))) else None
 
 
 def _is_figures(search: Search, column: str) -> bool:

@@ -20,7 +20,11 @@ ONE_ROW = [
     ("home,away,score", "{home},{away},{h}:{a}", "home scores"),
     ("home,away,result,score", "{home},{away},{ftr},{h}-{a}", "home scores"),
     ("home,away,result,score", "{home},{away},{ftr},{high}-{low}", "home scores"),
-    ("home,away,result,score", "{home},{away},{ftr},{a}-{h}", "home"),
+    ("home,away,result,score", "{home},{away},{ftr},{a}-{h}", "home scores"),
+    ("home,away,result,score", "{home},{away},{ftr},{tie}-2", "home"),
+    ("Date,Visitor,Home,Score", "{date},{away},{home},{a}-{h}", "home scores"),
+    ("away,date,home,score", "{away},{date},{home},{h}-{a}", "home scores"),
+    ("strHomeTeam,strAwayTeam,intHomeScore,intAwayScore", "{home},{away},{h},{a}", "home scores"),
     ("Match,Score", "{home} v {away},{h}-{a}", "scores"),
     ("Fixture,Result", "{home} - {away},{h} - {a}", "scores"),
     ("Event,Pairing,Winner", "Cup: Ann vs. Bob,{home} vs {away},{winner}", ""),
@@ -196,6 +200,16 @@ def test_a_column_that_may_matter_is_named(read, column):
     values = (0, 1) if column in ("neutral", "is_home") else (7, 3)
     content = "winner,loser,{}\nA,B,{}\nB,C,{}".format(column, *values)
     assert f"ignored {column}" in read(content).account
+
+
+def test_a_chess_log_gives_results_from_whites_side(games):
+    content = "player,opponent,color,result\nAnn,Bob,white,1-0\nAnn,Cat,black,1-0"
+    assert games(content) == [("Ann", "Bob", 1, "a"), ("Ann", "Cat", 0, "b")]
+
+
+def test_a_retirement_at_one_set_all_is_a_win(games):
+    content = "winner,loser,score,winner_sets,loser_sets\nAnn,Bob,6-4 3-6 1-0 RET,1,1"
+    assert games(content) == [("Ann", "Bob", 1, None)]
 
 
 def test_points_in_a_ranking_are_no_scores(games):
