@@ -27,7 +27,8 @@ class Confirmer:
 
     - A change is *confirmed* when its evidence reaches `min_evidence`.
     - It is *revised* when the optimum, with that much evidence, keeps it outside its interval.
-    - It is *retracted* when the best split with it trails the optimum by that much, or for good.
+    - It is *retracted* when the best split with it trails the optimum by that much and its two
+      sides no longer differ, or when it can never return.
     - It is *final* when nothing can move it any more.
     """
 
@@ -183,7 +184,7 @@ class Confirmer:
         return least
 
     def _shows_movement(self, before: int, position: int, after: int, final: bool) -> bool:
-        """Whether the two sides differ, whatever the prior. Only `sports` has to ask.
+        """Whether a new change holds up whatever the prior. Only `sports` has to ask.
 
         Among many near equals with few matches each, a break's narrower prior can win by itself.
         """
@@ -192,14 +193,15 @@ class Confirmer:
             return True
         if now < self._next_check and not final:
             return False
-        needed = min(_LEAST_MOVEMENT, self._min_evidence)
-        if (
-            self._evidence.against_equals(before, after, self._detector.item_count) > 0
-            and self._contrast(before, position, after).evidence >= needed
-        ):
+        unequal = self._evidence.against_equals(before, after, self._detector.item_count) > 0
+        if unequal and self._differ(before, position, after):
             return True
         self._next_check = now + 1 + int(_RECHECK * (now - position))
         return False
+
+    def _differ(self, before: int, position: int, after: int) -> bool:
+        needed = min(_LEAST_MOVEMENT, self._min_evidence)
+        return self._contrast(before, position, after).evidence >= needed
 
     def _doubt(self, dropped: list[Standing], edges: list[int]) -> Iterator[Announcement]:
         """Retract the changes that the optimum has dropped and will not soon take back."""
@@ -208,11 +210,18 @@ class Confirmer:
             if not for_good and edges[-1] % _DOUBT_EVERY:
                 continue
             evidence = self._case_for(change, dropped, edges)
-            if for_good or evidence <= -self._min_evidence:
+            if for_good or (evidence <= -self._min_evidence and not self._is_real(change, edges)):
                 self._standing.remove(change)
                 yield Announcement(
                     change.number, "retracted", change.index, change.interval, evidence, None, None
                 )
+
+    def _is_real(self, change: Standing, edges: list[int]) -> bool:
+        """Whether the sides of a dropped change still differ. If so it is likely to come back."""
+        place = bisect_right(edges, change.index)
+        if change.index <= max(edges[place - 1], self._evidence.thinned - 1):
+            return False
+        return self._differ(edges[place - 1], change.index, edges[place])
 
     def _case_for(self, change: Standing, dropped: list[Standing], edges: list[int]) -> float:
         """How the best split with a dropped change stands against the optimum, if that matters.

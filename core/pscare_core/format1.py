@@ -18,6 +18,9 @@ class Confirmer(confirmation.Confirmer):
     def _case_for(self, change: Standing, dropped: list[Standing], edges: list[int]) -> float:
         return self._case_for_restoring(change, dropped, edges)
 
+    def _is_real(self, change: Standing, edges: list[int]) -> bool:
+        return False
+
     def _contrast(self, before: int, position: int, after: int) -> Contrast:
         earlier = {line.item: line for line in self._detector.segment(before, position)}
         moves = [

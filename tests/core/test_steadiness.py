@@ -14,17 +14,29 @@ def drifting(seed):
     return play(np.array(scores), 256, seed=seed).games
 
 
-def test_a_change_stands_while_its_neighbours_flicker():
+@pytest.mark.parametrize(("criterion", "leagues"), [("mixture", 5), ("two-part", 3)])
+def test_a_change_stands_while_the_optimum_flickers(criterion, leagues):
     steady, former = [], []
-    for seed in range(5):
-        detector = Detector()
+    for seed in range(leagues):
+        games = drifting(seed)
+        detector = Detector(criterion, {game.item_a for game in games})
         new, old = Confirmer(detector), format1.Confirmer(detector)
-        for game in drifting(seed):
+        for game in games:
             detector.update(*game)
             steady += [news.status for news in new.review()]
             former += [news.status for news in old.review()]
     assert former.count("retracted") >= 4
     assert steady.count("retracted") <= 0.04 * steady.count("confirmed")
+
+
+def test_a_false_change_is_retracted():
+    even = [("a", "b", 1.0), ("a", "b", 0.0)]
+    detector, statuses = Detector(), []
+    confirmer = Confirmer(detector)
+    for game in even * 1_000 + ([("a", "b", 1.0)] * 2 + even) * 42 + even * 1_500:
+        detector.update(*game)
+        statuses += [news.status for news in confirmer.review()]
+    assert statuses == ["confirmed", "retracted"]
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2])
