@@ -221,8 +221,10 @@ class Monitor:
 
 def compile_kernels() -> None:
     """Load or compile everything now, so that no live event waits for it."""
-    monitor = Monitor("warm-up", Blueprint(ModelSettings(correction_window=0)))
-    for outcome in [1.0] * 60 + [0.0] * 100:  # Enough to confirm a change and to prune.
-        monitor.apply(Match(item_a="a", item_b="b", outcome=outcome))
+    monitor = Monitor("warm-up", Blueprint(ModelSettings(criterion="sports", correction_window=0)))
+    for number, outcome in enumerate([1.0] * 60 + [0.0] * 100):  # A change, a break and pruning.
+        monitor.apply(Match(item_a="a", item_b="b", outcome=outcome, season=str(number < 60)))
+        if number >= 158:  # The second look carries on from the first.
+            monitor.next_change()
     monitor.ranking()
-    monitor.probability("a", "b")
+    monitor.chances("a", "b")

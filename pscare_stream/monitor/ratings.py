@@ -34,7 +34,8 @@ class Ratings:
     """Each of the latest few matches is undone from a memento, at a cost that is always the same.
 
     Mementos for the whole correction window would take too much memory, so older matches are
-    played again from a snapshot.
+    played again from a snapshot. `form.Undoable` would store the timeline's matches a second time,
+    and play the whole window at every recovery.
     """
 
     def __init__(self, blueprint: Blueprint) -> None:
