@@ -14,6 +14,7 @@ from pscare_stream.settings.mapping import FieldMapping
 from pscare_stream.wording import count
 
 _VALUES_TRIED = 100
+_ROWS_TRIED = 5
 
 
 class Finder:
@@ -32,7 +33,7 @@ class Finder:
     def preset_of(self, table: Table) -> str | None:
         """Return the preset that fits the file, once it has been read."""
         if table.blocks and not table.is_json:
-            self._preset = self._recognised(table.blocks[0].records()[:1])
+            self._preset = self._recognised(table.blocks[0].records()[:_ROWS_TRIED])
         asked = self._mapping.preset
         if asked and presets()[asked].envelope and table.is_json:
             self._preset = self._preset or asked
