@@ -64,8 +64,9 @@ def pair_rows(entries: Entries, notes: list[str], repeats: Repeats | None) -> li
             examples = [f"{name!r} as {other!r}" for name, other in names.items()]
             notes.append(f"read {some(examples)}, whose rows mirror each other")
     pairs = _pairs(entries, is_exact=not is_sure, is_turned=is_turned)
-    if not is_sure and 2 * len(pairs) < len(entries):
-        if 2 * len(pairs) > 0.9 * len(entries):
+    due = _rows_due_twice(entries) if repeats == "log" else len(entries)
+    if not is_sure and 2 * len(pairs) < due:
+        if 2 * len(pairs) > 0.9 * due:
             notes.append("most matches seem to be listed from both sides, and both rows count")
         return []
     if is_sure and is_turned and not _is_told_twice(entries, len(pairs), notes):
@@ -133,7 +134,13 @@ def _is_told_twice(entries: Entries, pairs: int, notes: list[str]) -> bool:
             f"no row has {some(lone)} as the opponent: a side with two names counts twice "
             "until --aliases joins them"
         )
-    return 2 * pairs > _rows_due_twice(entries) / 2
+    due = _rows_due_twice(entries)
+    is_twice = 2 * pairs > due / 2
+    if is_twice and due > 2 * pairs:
+        notes.append(f"found no mirror image of {count(due - 2 * pairs, 'row')}, so each counts")
+    elif pairs and not is_twice:
+        notes.append(f"counted both rows of {count(pairs, 'pair')} that met twice in a day")
+    return is_twice
 
 
 def _second_names(entries: Entries) -> dict[str, str]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pscare_stream.formats.any_file import Sought
+from pscare_stream.formats.grid import column_names
 from pscare_stream.formats.records import Record, find, leaves
 from pscare_stream.formats.table import Table
 from pscare_stream.mapping import headings as known
@@ -46,7 +47,7 @@ class Finder:
     def _is_header(self, cells: list[str], following: list[str]) -> bool:
         if sum(map(bool, cells)) < 2 or sum(map(bool, following)) > 2 * sum(map(bool, cells)):
             return False
-        headings = known.Headings(cells)
+        headings = known.Headings(column_names(cells))
         is_log = any(headings.named(known.OWN_SIDES)) and any(headings.named(known.PAIRING_IDS))
         return len(self._wanted & set(map(squash, cells))) > 1 or any(headings.sides()) or is_log
 

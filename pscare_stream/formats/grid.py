@@ -26,7 +26,9 @@ def find_header(rows: Sequence[Row], is_header: IsHeader) -> int | None:
     fullest = 0
     for position, (_, cells) in enumerate(rows):
         following, filled = _cells_at(rows, position + 1), len(set(cells) - {""})
-        is_plain = filled > fullest or (_has_figures(following) and not _has_figures(cells))
+        is_plain = filled > fullest or _has_figures(following)
+        if fullest and _has_figures(cells):
+            is_plain = filled > fullest + 2
         if is_plain and is_header(cells, following):
             return position
         fullest = max(fullest, filled if filled > 2 else 0)

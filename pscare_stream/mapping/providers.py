@@ -90,9 +90,10 @@ def by_headings(columns: Iterable[str], given: FieldMapping) -> FieldMapping:
         markers, sides = next(headings.sides(), (known.LETTERS, ()))
         paths |= zip(markers.fields, sides, strict=False)
         headings.take(*sides)
+    moments = [one for one in known.MOMENTS + known.OTHER_MOMENTS if one != "time"]
     names = {
         "id": (*known.IDS, "fixtureid"),
-        "time": (*known.DATES, *headings.having("date"), *known.MOMENTS, *known.OTHER_MOMENTS),
+        "time": (*known.DATES, *headings.having("date"), *moments, "time"),
         "status": (*known.STATUSES, *known.PLAYED),
         "season": known.SEASONS,
     }

@@ -34,13 +34,17 @@ _COLOURS = {"r": "red", "b": "blue"}
 _ENDINGS: dict[Ending, re.Pattern[str]] = {
     "unplayed": re.compile(
         r"w[/. ]?o|walk[- ]?over|(double[- ]?|won by |by )?forfeit(ed)?|ff|bye|void(ed)?|awarded"
-        r"|abandoned|cancell?ed|postponed|no[- _]?contest|nc(/nc)?|no[- _]?result"
+        r"|abandoned|cancell?ed|postponed|no[- _]?contest( ?[-(].*)?"
+        r"|nc(/nc)?|no[- _]?result"
         r"|match (awarded|cancell?ed|postponed|abandoned)( to .*)?"
         r"|unplayed|not played|[-+] ?[-/:] ?[-+](?<!-:-)"
         r"|[01]f ?- ?[01]f?|[01] ?- ?[01]f|[01]-[01] ?\(?(ff|forfeit)\)?"
     ),
     "retired": re.compile(r"(.*[\d)] )?\(?(ret|ret'd|retd|retired|def|disqualified)\)?"),
-    "draw": re.compile(r"draw|drawn|tie|tied|match (drawn|tied)"),
+    "draw": re.compile(
+        r"(decision - )?((majority|split|unanimous|technical) )?draw( ?[-(].*)?"
+        r"|drawn|tie|tied|match (drawn|tied)"
+    ),
     "penalties": re.compile(
         r"((status[_ ])?(final|ft|aet|after|(match )?finished after|won on|on)[-_/ ]*)?\(?"
         r"(pens?|penalty|penalties|penalty[-_ ]?shoot[-_ ]?out|pso|pks?|super over)\)?|ap|[in]\.e"

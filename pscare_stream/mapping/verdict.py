@@ -130,6 +130,10 @@ class Verdicts:
 
     def _score(self, found: Found, stated: dict[str, float]) -> Score | None:
         """Take the scores from their own fields, or else from a value that joins them."""
+        if all(str(found.get(one)).endswith(")") for one in _SCORES) and (
+            with_kicks := read_score(f"{found['score_a']}-{found['score_b']}")
+        ):
+            return with_kicks
         given = [
             found.read(one, self._number) for one in _SCORES if not is_unplayed(found.get(one))
         ]

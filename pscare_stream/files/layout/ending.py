@@ -80,6 +80,12 @@ def _endings_in(search: Search, column: str) -> dict[str, Ending | None]:
     if name in known.ENDING_FLAGS and search.is_flag(column):
         values = (one for one in search.table.tally(column) if is_true(one))
         return dict.fromkeys(values, read_ending(known.ENDING_FLAGS[name]))
+    if (
+        name in ("margin", "mov", "difference")
+        and search.has("loser")
+        and not search.has("score_a")
+    ):
+        return {one: "draw" for one in search.table.tally(column) if one in ("0", "0.0")}
     is_result = not parts.isdisjoint({"result", "outcome", "ftr", "res"})
     is_usual = column.startswith("#") or name in (*known.ENDINGS, *known.OUTCOMES, "score")
     if (

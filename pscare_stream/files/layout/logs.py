@@ -96,8 +96,13 @@ def score_pairs(search: Search) -> Iterator[tuple[str, ...]]:
     is_turned = squash(search.sides[0]) in known.OPPONENTS
     for names in known.FOR_AND_AGAINST if search.is_log or is_turned else ():
         pair = tuple(search.headings.named(names))
-        if all(map(search.is_numeric, pair)):
+        if all(search.share(one, _before_brackets) >= 0.5 for one in pair):
             yield pair[::-1] if is_turned else pair
+
+
+def _before_brackets(score: Any) -> float:
+    """A shoot-out's goals may follow a score, as in 1 (4)."""
+    return float(str(score).partition("(")[0].replace(",", "."))
 
 
 def find_own_score(search: Search) -> None:

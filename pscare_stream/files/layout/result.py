@@ -9,7 +9,7 @@ from pscare_stream.files.layout.search import SAMPLE, LayoutError, Search
 from pscare_stream.mapping import headings as known
 from pscare_stream.mapping.results import is_unplayed
 from pscare_stream.mapping.scores import read_score
-from pscare_stream.mapping.values import read_flag, readings
+from pscare_stream.mapping.values import is_true, read_flag, readings
 from pscare_stream.mapping.verdict import vocabulary_of
 from pscare_stream.names import fold, words
 from pscare_stream.settings.mapping import RESULT_FIELDS
@@ -38,6 +38,9 @@ def find_result(search: Search) -> bool:
         return False
     if search.has("loser", "outcome"):
         search.choose("draw", search.mostly(read_flag, known.DRAWS))
+    elif search.has("winner"):
+        flags = search.mostly(read_flag, known.DRAWS)
+        search.choose("draw", (one for one in flags if _has_no_winner(search, one)))
     if search.has("outcome") and search.is_flag(search.paths["outcome"]):
         search.choose("draw", flags_of(search)[2])
     if not (search.has("score_a") or (search.has("outcome") and _has_scores(search))):
@@ -59,6 +62,11 @@ def flags_of(search: Search) -> tuple[list[str], list[str], list[str]]:
                 found[markers.second in parts].append(column)
                 break
     return found
+
+
+def _has_no_winner(search: Search, flag: str) -> bool:
+    rows = search.table.rows(flag, search.paths["winner"], most=SAMPLE)
+    return all(is_unplayed(winner) for is_drawn, winner in rows if is_true(is_drawn))
 
 
 def _has_scores(search: Search) -> bool:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
+from operator import lt
 from typing import Any
 
 from pscare_stream.files.layout import logs, unnamed
@@ -146,6 +147,7 @@ def _follows_matches(search: Search, column: str, most: int) -> bool:
     """An id rightly repeats on a log's two rows, and on a match's states as it is played."""
     statuses = search.table.tally(search.paths["status"]) if search.has("status") else ()
     is_live = any(phase_of(status) != "finished" for status in statuses)
+    is_live = is_live or (not search.is_log and _scores_only_rise(search, column))
     if not (is_live or ((search.is_log or search.repeats == "copies") and most == 2)):
         return False
     matches: dict[str, int] = {}
@@ -154,6 +156,23 @@ def _follows_matches(search: Search, column: str, most: int) -> bool:
         if not is_blank(identity) and matches.setdefault(str(identity), match) != match:
             return False
     return True
+
+
+def _scores_only_rise(search: Search, column: str) -> bool:
+    """Say whether an id's rows are a match's running score, and not the games of a series."""
+    if not (search.has("score_a") and search.has("score_b")):
+        return False
+    latest: dict[str, list[float]] = {}
+    has_risen = False
+    for identity, *scores in search.table.rows(
+        column, search.paths["score_a"], search.paths["score_b"]
+    ):
+        now = [min(readings(score).values(), default=0) for score in scores]
+        before = latest.get(str(identity), now)
+        if any(map(lt, now, before)):
+            return False
+        has_risen, latest[str(identity)] = has_risen or (now != before == [0, 0]), now
+    return has_risen
 
 
 def find_numbers(search: Search, features: Iterable[str], covariates: Iterable[str]) -> None:

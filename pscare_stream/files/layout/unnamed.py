@@ -11,6 +11,7 @@ from pscare_stream.mapping.values import readings
 from pscare_stream.names import fold, squash
 
 _VERSUS = re.compile(r"\s+(vs?\.?|VS\.?|Vs\.?|versus|@|at)\s+")
+_PLAIN_VERSUS = re.compile(r"\s+([vV][sS]\.?|@)\s+")
 _DASH = re.compile(r"\s+([-–—])\s+")
 _COLUMNS_TRIED = 60
 
@@ -21,12 +22,14 @@ def in_one_column(search: Search) -> bool:
     others = [one for one in search.headings.free()[:_COLUMNS_TRIED] if one not in named]
     others.sort(key=lambda one: -len(set(map(str, search.table.values(one, SAMPLE)))))
     for column, pattern in [
-        *((one, p) for one in named for p in (_VERSUS, _DASH)),
+        *((one, p) for one in named for p in (_PLAIN_VERSUS, _VERSUS, _DASH)),
         *((one, _VERSUS) for one in others),
     ]:
         parts = [pattern.split(str(value)) for value in search.table.values(column, SAMPLE)]
         signs = {part[1] for part in parts if len(part) > 1}
         if sum(len(part) > 1 for part in parts) < 0.9 * max(len(parts), 1):
+            continue
+        if pattern is _PLAIN_VERSUS and any(len(part) == 1 for part in parts):
             continue
         if signs == {"at"} and column not in named:
             continue

@@ -39,6 +39,7 @@ SHOOTOUTS = {
     "columns": f"{SCORES},home_penalties,away_penalties\nAnn,Bob,1,1,3,4",
     "columns and a winner": f"{SCORES},home_pens,away_pens,winner\nAnn,Bob,1,1,3,4,Bob",
     "one column": f"{SCORES},penalties\nAnn,Bob,1,1,3-4",
+    "kicks beside goals": "team,opponent,result,gf,ga\nAnn,Bob,D,1 (3),1 (4)",
     "its winner": f"{SCORES},shootout_winner\nAnn,Bob,1,1,Bob",
     "a word and a winner": f"{SCORES},winner,decided_by\nAnn,Bob,1,1,Bob,Penalties",
     "a super over": "team1,team2,winner,result\nAnn,Bob,Bob,tie\nAnn,Bob,Ann,runs",
@@ -145,6 +146,21 @@ def test_a_record_of_a_live_feed(read):
         *(("71", False), ("73", False), ("73", True))
     ]
     assert [fixture.id for fixture in results.fixtures] == ["72"]
+
+
+def test_a_running_score_corrects_but_a_series_does_not(read):
+    live = "id,home,away,hg,ag\n71,Ann,Bob,0,0\n71,Ann,Bob,1,0"
+    assert [event.id for event in read(live).events] == ["71", "71"]
+    assert [event.id for event in read(live.replace("0,0", "0,1")).events] == [None, None]
+
+
+@pytest.mark.parametrize(
+    ("column", "won", "tied"),
+    [("margin", 3, 0), ("method", "KO", "Draw - Split"), ("notes", "Main draw", "Tie")],
+)
+def test_a_tie_between_winner_and_loser(games, column, won, tied):
+    content = f"winner,loser,{column}\nAnn,Bob,{won}\nAnn,Cat,{tied}"
+    assert [game[2] for game in games(content)] == [1, 0.5]
 
 
 def test_a_blank_winner_is_a_draw_only_in_the_past(read):

@@ -34,6 +34,8 @@ ONE_ROW = [
     ("winner,loser,player1,player2,score1,score2", "{win},{loss},{home},{away},{h},{a}", "scores"),
     ("team1,team2,team1_won,tied_draw,team2_won", "{home},{away},{win},{tie},{loss}", ""),
     ("winner,loser,result", "{won},{lost},{ftr}", ""),
+    ("team1,team2,winner,is_draw", "{home},{away},{winner},{tie}", ""),
+    ("Team,Pts,,Team,Pts", "{away},{a},@,{home},{h}", "home scores"),
     ("winner,loser,tie", "{won},{lost},{tie}", ""),
     ("date,home,away,winner", "{date},{home},{away},{winner}", "home"),
     ("player1,player2,winner,status", "{home},{away},{winner},finished", ""),
