@@ -22,7 +22,7 @@ from pscare_stream.kafka.loading import read_state
 from pscare_stream.kafka.reading import read_messages, read_topic
 from pscare_stream.kafka.sending import send_events
 from pscare_stream.kafka.topics import offset_range
-from pscare_stream.service.run import run_service
+from pscare_stream.kafka.run import run_service
 from pscare_stream.settings.load import Settings
 from tests.tools import eventually, fetch
 
@@ -65,10 +65,10 @@ class ThreadWorker(Web):
 
 
 class ProcessWorker(subprocess.Popen, Web):
-    def __init__(self, environment, log):
+    def __init__(self, environment, log, arguments=()):
         self._log = log
         with log.open("wb") as output:
-            super().__init__([*COMMAND, "run"], env=environment, stderr=output)
+            super().__init__([*COMMAND, "run", *arguments], env=environment, stderr=output)
 
     def __exit__(self, *_):
         self.kill()
@@ -112,9 +112,9 @@ class Site(ExitStack):
         """Run the service on a thread for the length of a `with` block."""
         return ThreadWorker(self.settings(**sections))
 
-    def spawn(self, **variables):
+    def spawn(self, *arguments, **variables):
         log = self._folder / f"worker-{uuid.uuid4().hex[:8]}.log"
-        return self.enter_context(ProcessWorker(self.environment(**variables), log))
+        return self.enter_context(ProcessWorker(self.environment(**variables), log, arguments))
 
     def command(self, *arguments, **variables):
         environment = self.environment(**variables)

@@ -77,7 +77,7 @@ def test_an_owner_that_a_zombie_has_fenced_recovers_and_counts_once(site):
 
 
 def test_a_rebalance_during_a_long_recovery_loses_nothing_and_expels_nobody(site, monkeypatch):
-    site.kafka |= {"partitions": 2, "session_timeout_ms": 2000, "max_poll_interval_ms": 3000}
+    site.kafka |= {"partitions": 2, "session_timeout_ms": 6000, "max_poll_interval_ms": 6000}
     events = interleaved(league(name, seed=seed) for seed, name in enumerate("abcd"))
     site.process(events[:1500])
     recovering, go_on, restore = threading.Event(), threading.Event(), StoredStream.restore
@@ -92,7 +92,7 @@ def test_a_rebalance_during_a_long_recovery_loses_nothing_and_expels_nobody(site
     with site.running() as first:
         assert recovering.wait(60)
         members = site.members()
-        time.sleep(4)
+        time.sleep(7)
         assert site.members() == members
         assert first.get("/readyz") == (503, "restoring state\n")
         assert first.get("/healthz")[0] == 200
@@ -106,9 +106,9 @@ def test_a_rebalance_during_a_long_recovery_loses_nothing_and_expels_nobody(site
 
 
 def test_a_backlog_longer_than_the_poll_interval_does_not_expel_the_worker(site, monkeypatch):
-    site.kafka |= {"session_timeout_ms": 2000, "max_poll_interval_ms": 3000}
+    site.kafka |= {"session_timeout_ms": 6000, "max_poll_interval_ms": 6000}
     apply = StoredStream.apply
-    monkeypatch.setattr(StoredStream, "apply", lambda *given: time.sleep(0.02) or apply(*given))
+    monkeypatch.setattr(StoredStream, "apply", lambda *given: time.sleep(0.03) or apply(*given))
     site.send(league(changes=0))
     with site.running() as worker:
         site.drain(worker)

@@ -1,0 +1,49 @@
+"""Three brokers, with replication 3 and a minimum of 2 in sync."""
+
+import pytest
+from kafka.admin import ConfigResource, ConfigResourceType
+
+from pscare_stream.kafka.local_broker import why_unavailable
+from pscare_stream.kafka.risks import find_risks
+from tests.stream.conftest import unavailable
+from tests.stream.kafka import chaos
+from tests.stream.kafka.cluster import Cluster
+from tests.stream.site import Site
+from tests.tools import eventually
+
+pytestmark = pytest.mark.kafka
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    if reason := why_unavailable():
+        unavailable(reason)
+    with Cluster() as running:
+        yield running
+
+
+@pytest.fixture
+def site(cluster, tmp_path):
+    with Site(cluster.bootstrap_servers, tmp_path) as installation:
+        yield installation
+
+
+def test_too_few_copies_and_unclean_elections_are_risks(site):
+    names = site.settings().kafka.topics
+    site.admin.create_topics({names["output"]: {"num_partitions": 1, "replication_factor": 1}})
+    layout = site.layout()
+    loose = {"min.insync.replicas": "1", "unclean.leader.election.enable": "true"}
+    site.admin.alter_configs([ConfigResource(ConfigResourceType.TOPIC, names["state"], loose)])
+    expected = [
+        (names["output"], "few_replicas"),
+        (names["state"], "few_replicas"),
+        (names["state"], "unclean_election"),
+    ]
+    eventually(lambda: [one[:2] for one in find_risks(site.admin, layout)] == expected)
+
+
+def test_a_short_chaos_run_with_an_upgrade_loses_and_repeats_nothing(site, cluster, release):
+    faults = ["timed_broker_kill", "worker_freeze", "rebalance"]
+    figures = chaos.run(site, cluster, faults, release=release)
+    assert figures["changes confirmed"] >= figures["streams"] > 1
+    assert figures["dead letters"] > 0

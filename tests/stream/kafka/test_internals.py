@@ -1,0 +1,68 @@
+"""The private parts of kafka-python that internals.py relies on are where it was read to be."""
+
+import ast
+import hashlib
+import inspect
+import re
+
+import pytest
+from kafka import KafkaProducer
+from kafka.consumer.fetcher import Fetcher
+from kafka.net.compat import KafkaNetClient
+from kafka.net.manager import KafkaConnectionManager
+from kafka.producer.sender import Sender
+
+from pscare_stream.kafka.clients import discard, new_consumer, new_producer
+from pscare_stream.kafka.internals import Network
+from tests.tools import ROOT
+
+# When one of these changes, read it again beside internals.py before taking the new digest.
+CHECKED = {
+    KafkaNetClient.__init__: "9d5a78ad19c3",
+    KafkaNetClient.await_ready: "00aae296b8b3",
+    KafkaConnectionManager.get_connection: "e18f019d1fbd",
+    Sender._maybe_send_pending_request: "070dac106e8d",
+    Sender.force_close: "7963a0d23bc9",
+    KafkaProducer.close: "431699b88f33",
+    KafkaProducer.send_offsets_to_transaction: "f41ed7385987",
+    KafkaProducer.commit_transaction: "e500bae4e435",
+    Fetcher._parse_fetched_data: "3cd93b6d3b7b",
+    Fetcher.PartitionRecords._unpack_records: "d91ccce28d83",
+    Fetcher.PartitionRecords._contains_abort_marker: "e01540a39be5",
+}
+
+
+def digest(function):
+    return hashlib.sha256(inspect.getsource(function).encode()).hexdigest()[:12]
+
+
+@pytest.mark.parametrize("function", CHECKED, ids=lambda function: function.__qualname__)
+def test_what_is_overridden_or_imitated_has_not_changed(function):
+    assert digest(function) == CHECKED[function]
+
+
+def test_clients_use_the_mended_parts(site):
+    settings = site.settings().kafka
+    with new_consumer(settings) as consumer:
+        assert isinstance(consumer._client, Network)
+        assert consumer._client.cluster.config["allow_auto_create_topics"] is False
+        assert Fetcher.PartitionRecords in consumer._fetcher.PartitionRecords.__bases__
+    producer = new_producer(settings)
+    discard(producer)
+    producer._sender.join(60)
+    assert producer._closed
+    assert not producer._sender.is_alive()
+
+
+def test_no_other_file_reaches_into_the_client():
+    for file in (ROOT / "pscare_stream" / "kafka").glob("*.py"):
+        source = file.read_text()
+        private = {
+            node.attr
+            for node in ast.walk(ast.parse(source))
+            if isinstance(node, ast.Attribute)
+            and re.fullmatch(r"_[a-z]\w*", node.attr)
+            and ast.unparse(node.value) != "self"
+        }
+        inner = re.findall(r"^from kafka\.(?:net|producer|record)\b", source, re.MULTILINE)
+        assert bool(private or inner) == (file.name == "internals.py"), file.name
