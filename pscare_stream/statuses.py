@@ -33,9 +33,9 @@ _WORDS: dict[Phase, str] = {
     "unfinished": rf"""
         false | no | n | 0 | ns | notstarted | scheduled | sched | timed | pending | upcoming
         fixture | unplayed | tbd | tba | timetbd | (time)?tobe(defined|announced|determined)
-        v | vs | pre | pregame | prematch | preview | warmup | fut | future | created | open
+        v | vs | pre | pregame | prematch | preview | warmup | fut | future | created
         ifnecessary | (match)?abouttostart | unfinished | notfinished | incomplete | geplant
-        live | in | inplay | inprogress.* | started | running | ongoing | playing | active | crit
+        live | in | inplay | inprogress.* | started | running | ongoing | playing | crit
         ht | halftime.* | et | extratime.* | ot | overtime | bt | break.* | p | pt | shootout
         penlive | au | penalties | penaltyshootout | penaltyinprogress
         awaiting.* | intermission | pause[d]?

@@ -1,8 +1,11 @@
 """Messages that Confluent's own serializers wrote."""
 
 import json
+import math
 import sys
+from collections import deque
 from datetime import UTC, date, datetime
+from types import SimpleNamespace
 
 import pytest
 from confluent_kafka.schema_registry import Schema, SchemaReference, SchemaRegistryClient
@@ -18,8 +21,10 @@ from pydantic import ValidationError
 from pscare_stream.errors import Cause, RejectedError, UnavailableError, UserError
 from pscare_stream.events import Match, Void
 from pscare_stream.intake import Intake
+from pscare_stream.service.records import apply_writes
 from pscare_stream.settings.load import Settings
 from tests.stream.registry import StandInRegistry
+from tests.stream.service.partition import Partition
 
 TOPIC = SerializationContext("results", "value")
 KICKOFF = datetime(2026, 3, 14, 19, tzinfo=UTC)
@@ -217,3 +222,19 @@ def test_a_missing_extra_stops_the_start(registry, monkeypatch):
 def test_mistaken_settings(given, cause):
     with pytest.raises(ValidationError, match=cause):
         Settings(registry=given)
+
+
+def test_an_outage_pauses_the_partition_and_recovery_needs_no_registry(registry):
+    partition = Partition(registry={"url": registry.url})
+    waiting = deque([SimpleNamespace(value=as_avro(registry))])
+    registry.failure = 503
+    batch = partition.processor.process(waiting, math.inf, behind=False)
+    assert batch.paused and len(waiting) == 1 and not batch.dead_letters
+
+    registry.failure = None
+    batch = partition.processor.process(waiting, math.inf, behind=False)
+    apply_writes(partition.state, batch.state.items())
+    registry.failure, registry.requests = 503, []
+    partition.restart(registry={"url": registry.url})
+    assert partition.processor.streams["default"].monitor.ranking().events == 1
+    assert registry.requests == []
