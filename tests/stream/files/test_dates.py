@@ -4,10 +4,10 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pscare_stream.files.table import Table
 
 from pscare_stream.errors import UserError
 from pscare_stream.files.calendar import time_reader
+from pscare_stream.files.table import Table
 
 
 def dated(*dates, header="date"):
