@@ -10,12 +10,8 @@ from kafka import ConsumerRebalanceListener, OffsetAndMetadata, TopicPartition, 
 from kafka.consumer.fetcher import ConsumerRecord
 
 from pscare_stream.errors import UserError
-from pscare_stream.kafka.clients import (
-    REQUEST_TIMEOUT_MS,
-    UnreachableError,
-    new_admin,
-    new_consumer,
-)
+from pscare_stream.kafka.clients import REQUEST_TIMEOUT_MS, new_admin, new_consumer
+from pscare_stream.kafka.failures import UnreachableError
 from pscare_stream.kafka.topics import find_topic
 from pscare_stream.settings.service import KafkaSettings
 

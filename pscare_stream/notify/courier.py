@@ -14,7 +14,7 @@ from pydantic import ValidationError
 
 from pscare_stream.errors import UserError
 from pscare_stream.kafka.background import in_background
-from pscare_stream.kafka.clients import UnreachableError
+from pscare_stream.kafka.failures import UnreachableError
 from pscare_stream.kafka.subscription import ConsumerRecord, NoTopicError, Subscription, subscribed
 from pscare_stream.messages import MESSAGE, Alert
 from pscare_stream.notify import told

@@ -2,71 +2,17 @@
 
 import json
 import subprocess
-import threading
 from datetime import UTC, datetime, timedelta
 
 from pscare_core.simulation import dplr_scores, play
 from pscare_stream.kafka import subscription
-from pscare_stream.kafka.background import in_background
-from pscare_stream.kafka.clients import discard, new_producer
 from pscare_stream.notify import told
-from pscare_stream.notify.routes import routes_of
-from pscare_stream.notify.run import run_notifier
 from pscare_stream.simulated import league_events
 from tests.stream.notify.alerts import change, shift
+from tests.stream.notify.notifier import LAST, Notifier, dumped, publish, transact
 from tests.stream.notify.receiver import TRICKLE
-from tests.stream.site import COMMAND, Web
+from tests.stream.site import COMMAND
 from tests.tools import eventually
-
-LAST = shift("the last", -9)
-
-
-class Notifier(Web):
-    def __init__(self, site, from_start=False, **notify):
-        quick = {"timeout_seconds": 45, "max_backoff_seconds": 0.2}
-        settings = site.settings(notify=quick | notify)
-        self.stop = threading.Event()
-        self.ended = in_background(
-            lambda: run_notifier(
-                settings,
-                routes_of(settings),
-                self.stop,
-                from_start=from_start,
-                on_listening=lambda url: setattr(self, "url", url),
-            )
-        )
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        self.stop.set()
-        self.ended.result(120)
-
-    def await_ready(self):
-        eventually(lambda: self.ended.result() if self.ended.done() else self.ready())
-
-    def value(self, name, route="webhook", **labels):
-        return self.metric(f"pscare_notify_{name}", route=route, **labels)
-
-
-def publish(site, *alerts, partition=0):
-    records = [(one.stream.encode(), one.model_dump_json().encode()) for one in alerts]
-    site.write("output", records, partition)
-
-
-def transact(site, alert, ending):
-    topic = site.layout().output.name
-    producer = new_producer(site.settings().kafka, transactional_id=topic)
-    producer.init_transactions()
-    producer.begin_transaction()
-    producer.send(topic, alert.model_dump_json().encode()).get(120)
-    getattr(producer, f"{ending}_transaction")()
-    discard(producer)
-
-
-def dumped(*alerts):
-    return [alert.model_dump(mode="json") for alert in alerts]
 
 
 def test_the_command_delivers_a_workers_live_alerts_and_not_its_backfill(site, receiver, tmp_path):
@@ -74,6 +20,7 @@ def test_the_command_delivers_a_workers_live_alerts_and_not_its_backfill(site, r
     live = {"start": datetime.now(UTC) - timedelta(days=1), "interval": timedelta(minutes=1)}
     receiver.script = [(500, {})]
     variables = {"PSCARE_LOG__LEVEL": "debug", "PSCARE_NOTIFY__SECRET": "s3cret"}
+    variables["PSCARE_KAFKA__SESSION_TIMEOUT_MS"] = "30000"
     command, log = [*COMMAND, "notify", "--webhook", receiver.url], tmp_path / "log"
     with (
         log.open("w") as errors,
@@ -220,7 +167,7 @@ def test_the_expiry_of_all_that_was_read_is_no_gap(site, receiver):
 def test_it_outlasts_the_broker(site, broker, receiver, monkeypatch):
     monkeypatch.setattr(subscription, "REQUEST_TIMEOUT_MS", 3_000)
     site.layout()
-    with Notifier(site, webhook=receiver.url) as notifier:
+    with Notifier(site, kafka={"session_timeout_ms": 4_000}, webhook=receiver.url) as notifier:
         notifier.await_ready()
         with broker.down():
             eventually(lambda: notifier.value("connected") == 0)
