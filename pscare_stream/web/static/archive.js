@@ -25,6 +25,7 @@ export function drawAlerts(scene) {
   const nothing = !page ? "Loading…" : trail.length ? "Older alerts are not kept." : kind || item ? "None like that." : "None yet.";
   show(byId("alerts"), alerts.length ? alertList(scene, alerts) : element("li.quiet", {}, nothing));
   older = page?.older ?? null;
+  byId("pager").hidden = older === null && trail.length === 0;
   byId("older").disabled = older === null;
   byId("newer").disabled = trail.length === 0;
   show(byId("alert-page"), `Page ${trail.length + 1}`);
