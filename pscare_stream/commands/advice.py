@@ -6,9 +6,7 @@ import shlex
 from pathlib import Path
 
 _ADVICE = re.compile(r"`pscare-stream state (?:rebuild|reset|resume|repartition)\b")
-_OF_STATE = tuple(
-    f"PSCARE_{section}" for section in ("KAFKA", "MODEL", "ALERTS", "LIMITS", "MAPPING", "STREAMS")
-)
+_BEARS_ON_STATE = re.compile(r"PSCARE_(?!HTTP|LOG|NOTIFY)[A-Z]+__|PSCARE_STREAMS$", re.IGNORECASE)
 
 
 def with_settings(message: str, config: Path | None) -> str:
@@ -21,6 +19,6 @@ def with_settings(message: str, config: Path | None) -> str:
     if config:
         flag = f" --config {shlex.quote(str(config.absolute()))}"
         message = _ADVICE.sub(lambda command: command[0] + flag, message)
-    if variables := sorted(name for name in os.environ if name.upper().startswith(_OF_STATE)):
+    if variables := sorted(filter(_BEARS_ON_STATE.match, os.environ)):
         message += f". Run it with the same values of {', '.join(variables)}"
     return message

@@ -20,6 +20,7 @@ __all__ = ["AbstractTokenProvider", "Gaps", "Network", "discard", "end_transacti
 
 _NODE_BACKOFF_MS = 50
 _CHECK_MS = 200
+_SLOW_TASK_SECONDS = 10.0  # it warns of shorter waits, for a core or a token, as if they were bugs
 
 
 class Network(KafkaNetClient):
@@ -29,7 +30,7 @@ class Network(KafkaNetClient):
     """
 
     def __init__(self, is_final: Callable[[BaseException], bool], **config: Any) -> None:
-        selector = NetworkSelector(**config)
+        selector = NetworkSelector(**config, slow_task_threshold_secs=_SLOW_TASK_SECONDS)
         self._connections = _Connections(selector, is_final, **config)
         # The client accepts this option but does not hand it on. A topic made by a mere look at
         # it would get the broker's defaults, and a state topic would then lose its records.
@@ -60,7 +61,12 @@ class _Connections(KafkaConnectionManager):
         self._is_final = is_final
 
     def get_connection(self, *arguments: Any, **options: Any) -> Any:
-        connection = super().get_connection(*arguments, **options)
+        try:
+            connection = super().get_connection(*arguments, **options)
+        except errors.UnknownBrokerIdError:
+            # It was down when this client last asked, and an admin client would not ask again.
+            self.cluster.request_update()
+            raise
         if not self.bootstrapped:
             connection.init_future.add_errback(self._failed)
         return connection

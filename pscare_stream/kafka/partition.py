@@ -73,7 +73,7 @@ class Partition:
         self._admitted: str | None = None
         self._committing_since: float | None = None
         self._writer: Writer | None = None
-        self._thread = in_background(lambda: self._run(delay))
+        self.ended = in_background(lambda: self._run(delay))
 
     @property
     def offset(self) -> int:
@@ -96,14 +96,14 @@ class Partition:
 
     def is_settling(self) -> bool:
         """Say whether the checkpoints that the inbox has asked for are worth waiting for."""
-        hopeless = self._thread.done() or self.is_stuck() or self.progress.is_long()
+        hopeless = self.ended.done() or self.is_stuck() or self.progress.is_long()
         return self.inbox.settle_seconds is not None and not hopeless
 
     def failed(self) -> bool:
         """Say whether the thread has met a failure that may pass, and raise any other."""
-        if self._thread.done():
-            self._thread.result()
-        return self._thread.done()
+        if self.ended.done():
+            self.ended.result()
+        return self.ended.done()
 
     def close(self) -> None:
         """Forget everything that is not committed, and stop showing the streams."""

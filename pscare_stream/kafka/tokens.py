@@ -25,6 +25,7 @@ from pscare_stream.settings.service import KafkaSettings
 _RENEW_AT = 0.75  # of a token's life
 _FRESH_SECONDS = 30.0
 _REQUEST_SECONDS = 4.0
+_AWS_SECONDS = 60.0
 _MAX_REPLY_BYTES = 1 << 20
 
 
@@ -156,7 +157,7 @@ def _oauth_error(reply: urllib.error.HTTPError) -> str:
 def _from_aws(settings: KafkaSettings) -> _Grant:
     """Signed here, with the credentials that AWS's own tools would find.
 
-    It is signed anew for every login, since temporary credentials may end before their token.
+    It is kept only briefly, since temporary credentials may end before their token does.
     """
     try:
         from aws_msk_iam_sasl_signer import MSKAuthTokenProvider
@@ -170,4 +171,4 @@ def _from_aws(settings: KafkaSettings) -> _Grant:
         ) from None
     except Exception as error:
         raise UnreachableError(f"AWS's signer made no token ({error})") from None
-    return _Grant(access_token=token, expires_in=0)
+    return _Grant(access_token=token, expires_in=_AWS_SECONDS)

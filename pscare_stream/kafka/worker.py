@@ -5,6 +5,7 @@ docs/operations.md gives the order of a commit and why it is safe.
 
 import threading
 import time
+from concurrent.futures import wait
 from contextlib import ExitStack, closing, suppress
 
 import structlog
@@ -26,6 +27,7 @@ from pscare_stream.service.runtime import Runtime
 _ENOUGH_WAITING = 5_000
 _RETRY_SECONDS = 0.5
 _FAREWELL_SECONDS = 10.0
+_LAST_SLICE_SECONDS = 2.0
 _UNREACHABLE = "Kafka cannot be reached"
 
 log = structlog.get_logger()
@@ -80,8 +82,7 @@ class _Worker:
         patience = min(_FAREWELL_SECONDS / 2, settings.session_timeout_ms / 3000)
         self._group = Membership(layout, before_rebalance=lambda: self._settle(patience))
         self._consumer = self._group.consumer
-        stack.callback(self._group.leave)
-        stack.callback(self._keep_only, set())
+        stack.callback(self._leave)
 
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
@@ -91,6 +92,12 @@ class _Worker:
         with self._runtime.health.busy("stopping"):
             if self._group.member and self._probe.reachable():
                 self._settle(_FAREWELL_SECONDS)
+
+    def _leave(self) -> None:
+        threads = [partition.ended for partition in self._partitions.values()]
+        self._keep_only(set())
+        self._group.leave()
+        wait(threads, _LAST_SLICE_SECONDS)  # so that the process does not end under a kernel
 
     def _poll(self) -> None:
         try:

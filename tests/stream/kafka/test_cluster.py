@@ -1,12 +1,16 @@
 """Three brokers, with replication 3 and a minimum of 2 in sync."""
 
+from contextlib import suppress
+
 import pytest
+from kafka import errors
 from kafka.admin import ConfigResource, ConfigResourceType
 
 from pscare_stream.kafka.local_broker import why_unavailable
 from pscare_stream.kafka.risks import find_risks
+from pscare_stream.kafka.topics import offset_range
 from tests.stream.conftest import unavailable
-from tests.stream.kafka import chaos
+from tests.stream.kafka import chaos, former_release
 from tests.stream.kafka.cluster import Cluster
 from tests.stream.site import Site
 from tests.tools import eventually
@@ -42,7 +46,21 @@ def test_too_few_copies_and_unclean_elections_are_risks(site):
     eventually(lambda: [one[:2] for one in find_risks(site.admin, layout)] == expected)
 
 
-def test_a_short_chaos_run_with_an_upgrade_loses_and_repeats_nothing(site, cluster, release):
+def test_a_broker_that_was_down_when_a_client_connected_is_found(site):
+    site.kafka["partitions"] = 3  # one led by each
+    partitions = site.layout().input.all_partitions()
+    del site.admin._manager.cluster._brokers[2]
+
+    def all_answer():
+        with suppress(errors.KafkaError):
+            return [offset_range(site.admin, one) for one in partitions] == [(0, 0)] * 3
+
+    eventually(all_answer, seconds=60)
+
+
+def test_a_short_chaos_run_loses_and_repeats_nothing(site, cluster):
+    """It starts with an upgrade, if the checkout has the history."""
+    release = former_release.find()
     faults = ["timed_broker_kill", "worker_freeze", "rebalance"]
     figures = chaos.run(site, cluster, faults, release=release)
     assert figures["changes confirmed"] >= figures["streams"] > 1

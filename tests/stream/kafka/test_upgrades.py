@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pscare_stream.commands.advice import with_settings
 from pscare_stream.kafka.topics import offset_range
-from pscare_stream.service.records import by_stream
+from pscare_stream.service.records import POSITION_KEY, by_stream
 from tests.stream.feeds import essence, interleaved, league, undisturbed
 from tests.stream.kafka import former_release
 from tests.stream.kafka.test_refusals import delete_topic, obey
@@ -60,6 +60,10 @@ def test_an_older_worker_that_meets_newer_state_stops_and_has_written_nothing(si
     assert older.wait(300) == 1
     assert "this release reads up to 1" in older.log("cannot go on")[0]["reason"]
     assert traces() == before
+
+    going_back = site.command("state", "rebuild", "--all", **former_release.variables(release))
+    assert going_back.stdout.count("from 10 matches") == len(NAMES)
+    assert site.state()[POSITION_KEY].startswith(b"PSCR\0\1")
     site.process()
     assert essence(site.messages()) == undisturbed(EVENTS)
 
