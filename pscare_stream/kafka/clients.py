@@ -1,6 +1,7 @@
 """Make Kafka clients that share one connection set-up, and say why one could not connect."""
 
 import logging
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -71,6 +72,7 @@ def new_producer(
 
 def _connect(make: Callable[..., Client], settings: KafkaSettings, **options: Any) -> Client:
     opened: list[Network] = []
+    began = time.monotonic()
 
     def open_network(**config: Any) -> Network:
         opened.append(Network(lambda error: _is_refusal(error) or _is_untrusted(error), **config))
@@ -92,7 +94,7 @@ def _connect(make: Callable[..., Client], settings: KafkaSettings, **options: An
             raise
         failure = opened[0].failure or error
         opened[0].close()  # a client that fails to start leaves its thread running
-        raise _explain(failure, settings) from None
+        raise _explain(failure, settings, began) from None
 
 
 def _is_refusal(failure: BaseException) -> bool:
@@ -105,10 +107,10 @@ def _is_untrusted(failure: BaseException) -> bool:
     return "CERTIFICATE_VERIFY_FAILED" in str(failure)
 
 
-def _explain(failure: BaseException, settings: KafkaSettings) -> UserError:
+def _explain(failure: BaseException, settings: KafkaSettings, began: float) -> UserError:
     place = f"Kafka at {settings.bootstrap_servers}"
     if _is_refusal(failure):
-        return refused_login(settings, place, failure)
+        return refused_login(settings, place, failure, began)
     if _is_untrusted(failure):
         return UserError(
             f"the certificate of {place} is not trusted ({failure}). "

@@ -71,6 +71,18 @@ class _Connections(KafkaConnectionManager):
             connection.init_future.add_errback(self._failed)
         return connection
 
+    async def _build_transport(self, *arguments: Any, **options: Any) -> Any:
+        transport = await super()._build_transport(*arguments, **options)  # type: ignore[misc]
+        receive = transport._sock_recv
+
+        def last_words_first() -> tuple[bytes, BaseException | None]:
+            """A broker hangs up after refusing a login. Read with that, the refusal is dropped."""
+            data, error = receive()
+            return data, None if data else error
+
+        transport._sock_recv = last_words_first
+        return transport
+
     def _failed(self, error: BaseException) -> None:
         if not self.closed:
             self.failure = error

@@ -28,15 +28,17 @@ def security_options(settings: KafkaSettings) -> dict[str, Any]:
     }
 
 
-def refused_login(settings: KafkaSettings, place: str, failure: BaseException) -> UserError:
-    """Say that the broker at `place` has refused a login, and what to check."""
+def refused_login(
+    settings: KafkaSettings, place: str, failure: BaseException, began: float
+) -> UserError:
+    """Say that the broker at `place` has refused a login that `began` then, and what to check."""
     tokens = tokens_for(settings)
     if not tokens:
         return UserError(
             f"{place} refused the login of {settings.sasl_username!r} ({failure}). "
             "Check kafka.sasl_mechanism, kafka.sasl_username and the password"
         )
-    kind = UnreachableError if tokens.forget_if_old() else UserError
+    kind = UnreachableError if tokens.forget(began) else UserError
     return kind(
         f"{place} refused the token from {tokens.origin} ({failure}). Check that the broker takes "
         f"{settings.sasl_mechanism}, and the token's issuer, audience, scope and expiry"

@@ -23,7 +23,6 @@ from pscare_stream.settings.secrets import read_secret
 from pscare_stream.settings.service import KafkaSettings
 
 _RENEW_AT = 0.75  # of a token's life
-_FRESH_SECONDS = 30.0
 _REQUEST_SECONDS = 4.0
 _AWS_SECONDS = 60.0
 _MAX_REPLY_BYTES = 1 << 20
@@ -51,18 +50,17 @@ class Tokens(AbstractTokenProvider):
         with self._lock:
             if not self._grant or self._age() >= _RENEW_AT * self._grant.expires_in:
                 try:
-                    self._grant, self._fetched = self._fetch(), time.monotonic()
+                    self._fetched, self._grant = time.monotonic(), self._fetch()
                 except UnreachableError:
                     if not self._grant or self._age() >= self._grant.expires_in:
                         raise
             return self._grant.access_token
 
-    def forget_if_old(self) -> bool:
-        """Drop a refused token, and say whether a new one might do better: it may be revoked."""
+    def forget(self, login_began: float) -> bool:
+        """Drop a refused token. Say if a new one may do better: it was old, or has just run out."""
         with self._lock:
-            if self._age() > _FRESH_SECONDS:
-                self._grant = None
-            return not self._grant
+            grant, self._grant = self._grant, None
+            return not grant or self._fetched < login_began or 0 < grant.expires_in < self._age()
 
     def token(self) -> str:
         """Answer the client, to which a lack of tokens is one more failed connection."""

@@ -20,9 +20,9 @@ from pscare_stream.kafka.clients import discard, new_admin, new_producer
 from pscare_stream.kafka.layout import Layout
 from pscare_stream.kafka.loading import read_state
 from pscare_stream.kafka.reading import read_messages, read_topic
+from pscare_stream.kafka.run import run_service
 from pscare_stream.kafka.sending import send_events
 from pscare_stream.kafka.topics import offset_range
-from pscare_stream.kafka.run import run_service
 from pscare_stream.settings.load import Settings
 from tests.tools import eventually, fetch
 

@@ -44,6 +44,7 @@ def test_too_few_copies_and_unclean_elections_are_risks(site):
         (names["state"], "unclean_election"),
     ]
     eventually(lambda: [one[:2] for one in find_risks(site.admin, layout)] == expected)
+    site.admin.delete_topics([names["output"]])  # with it, the cluster would never be whole
 
 
 def test_a_broker_that_was_down_when_a_client_connected_is_found(site):

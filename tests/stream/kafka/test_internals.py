@@ -4,16 +4,20 @@ import ast
 import hashlib
 import inspect
 import re
+import time
 
 import pytest
 from kafka import KafkaProducer
 from kafka.consumer.fetcher import Fetcher
 from kafka.net.compat import KafkaNetClient
 from kafka.net.manager import KafkaConnectionManager
+from kafka.net.transport import KafkaTCPTransport
 from kafka.producer.sender import Sender
 
-from pscare_stream.kafka.clients import discard, new_consumer, new_producer
+from pscare_stream.errors import UserError
+from pscare_stream.kafka.clients import discard, new_admin, new_consumer, new_producer
 from pscare_stream.kafka.internals import Network
+from tests.stream.kafka.test_security import login
 from tests.tools import ROOT
 
 # When one of these changes, read it again beside internals.py before taking the new digest.
@@ -21,6 +25,8 @@ CHECKED = {
     KafkaNetClient.__init__: "9d5a78ad19c3",
     KafkaNetClient.await_ready: "00aae296b8b3",
     KafkaConnectionManager.get_connection: "e18f019d1fbd",
+    KafkaConnectionManager._build_transport: "0362b0a78387",
+    KafkaTCPTransport._read_from_sock: "572fe643c707",
     Sender._maybe_send_pending_request: "070dac106e8d",
     Sender.force_close: "7963a0d23bc9",
     KafkaProducer.close: "431699b88f33",
@@ -52,6 +58,17 @@ def test_clients_use_the_mended_parts(site):
     producer._sender.join(60)
     assert producer._closed
     assert not producer._sender.is_alive()
+
+
+def test_a_refusal_that_is_read_together_with_the_hang_up_is_heard(site, broker, monkeypatch):
+    receive = KafkaTCPTransport._sock_recv
+    monkeypatch.setattr(
+        KafkaTCPTransport, "_sock_recv", lambda one: time.sleep(0.2) or receive(one)
+    )
+    where = {"bootstrap_servers": broker.addresses["SASL_PLAINTEXT"]}
+    settings = site.settings(where | {"security_protocol": "SASL_PLAINTEXT"} | login("wr0ng"))
+    with pytest.raises(UserError, match="refused the login"):
+        new_admin(settings.kafka)
 
 
 def test_no_other_file_reaches_into_the_client():

@@ -63,6 +63,19 @@ def test_a_refused_token_stops_the_worker_unshown(strict_site, strict_broker, tm
     assert file.read_text() not in message
 
 
+@pytest.mark.kafka
+def test_a_kept_token_that_is_refused_is_replaced_before_the_login_is_given_up(strict_broker):
+    with oauth_server() as server:
+        settings = KafkaSettings(**login(strict_broker, **server.settings))
+        kept = tokens.tokens_for(settings)
+        kept.current()
+        kept._grant.access_token = token(scope="revoked")
+        with pytest.raises(UnreachableError, match="refused the token"):
+            new_admin(settings)
+        new_admin(settings).close()
+        assert len(server.granted) == 2
+
+
 def test_a_token_is_shared_and_kept_through_an_outage_until_it_expires(monkeypatch):
     age = 0
     monkeypatch.setattr(tokens.Tokens, "_age", lambda _: age)
