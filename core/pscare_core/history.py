@@ -11,6 +11,9 @@ from pscare_core.search.loss import MARGIN_LINES, RESULT_LINES
 from pscare_core.search.problem import Prior, Problem, new_problem
 from pscare_core.search.window import Window, new_window, widen, window_under
 
+FEW_COLUMNS = 64
+"""Up to here a whole inverse Hessian is always the cheapest way."""
+
 Table = NDArray[np.void]
 """Entries in full, each with the boundary before it. See `empty_table`."""
 
@@ -40,7 +43,7 @@ def empty_table(model: Model, length: int = 0) -> Table:
 class History:
     """Arrays with room to spare, in which equal design rows are held once.
 
-    It never reallocates, because kernels hold views of it. When it is full, build another.
+    Kernels hold views of the arrays, so `make_room` ends every window and search of the old ones.
     """
 
     def __init__(self, model: Model, table: Table, end: Boundary, columns: int) -> None:
@@ -52,23 +55,32 @@ class History:
         row = [index(key, len(self._row_index)) for key in map(tuple, rows.tolist())]
         rows = np.array(list(self._row_index)).reshape(-1, rows.shape[1])
 
-        self._columns = max(columns, int(rows[:, 1].max(initial=0)) + 1) + 32
-        self._variance = model.variances(self._columns)
-        self._row_room = 2 * len(rows) + 512
-        self._first, self._second = (_padded(rows[:, k], self._row_room, "u4") for k in (0, 1))
-        self._values = _padded(rows[:, 2 : 2 + shared], self._row_room, "f8")
-        self._levels = _padded(rows[:, 2 + shared :], self._row_room, "f8")
-
         self.size = len(table)
         """The number of entries, and so the index of the last boundary."""
+        self._first, self._second = rows[:, 0].astype("u4"), rows[:, 1].astype("u4")
+        self._values, self._levels = rows[:, 2 : 2 + shared], rows[:, 2 + shared :]
+        self._row = np.array(row, "u4")
+        self._tally = np.array([table[line] for line in tally_lines(model)])
+        self.position = np.append(table["position"], end.position)
+        self.code_length = np.append(table["code_length"], end.code_length)
+        self.previous = np.append(table["previous"], end.previous)
+        self.make_room(columns)
+
+    def make_room(self, columns: int) -> None:
+        """Move to arrays with room for half as much again, and for at least so many columns."""
+        self._columns = 3 * max(columns, int(self._second.max(initial=0)) + 1) // 2 + 32
+        self._row_room = 3 * len(self._row_index) // 2 + 1024
+        self._first, self._second, self._values, self._levels = (
+            _padded(array, self._row_room)
+            for array in (self._first, self._second, self._values, self._levels)
+        )
         room = self._room = 3 * self.size // 2 + 4096
-        self._row = _padded(np.array(row), room, "u4")
-        self._tally = np.array([_padded(table[line], room, "f8") for line in tally_lines(model)])
-        self.position = _padded(table["position"], room + 1, "i8")
-        self.code_length = _padded(table["code_length"], room + 1, "f8")
-        self.previous = _padded(table["previous"], room + 1, "i8")
-        self.position[self.size], self.code_length[self.size], self.previous[self.size] = end
-        self.problem = self._problem(self._variance)
+        self._row = _padded(self._row, room)
+        self._tally = np.array([_padded(line, room) for line in self._tally])
+        self.position, self.code_length, self.previous = (
+            _padded(array, room + 1) for array in (self.position, self.code_length, self.previous)
+        )
+        self.problem = self._problem(self.model.variances(self._columns))
         # A memory view writes one number several times as fast as NumPy.
         self._cells: tuple[Any, ...] = (
             self._row.data,
@@ -91,8 +103,8 @@ class History:
             return False
         rows, lines, positions = self._cells
         rows[entry], positions[entry + 1] = index, position
-        for line, amount in zip(lines, tally, strict=False):
-            line[entry] = amount
+        for number, line in enumerate(lines):
+            line[entry] = tally[number]
         self.size = entry + 1
         return True
 
@@ -128,16 +140,18 @@ class History:
 
     def _problem(self, variance: NDArray[np.float64]) -> Problem:
         model = self.model
+        steady = self._shared - len(model.features) - len(model.item_covariates)
         return new_problem(
-            (self._first, self._second, self._values),
+            (self._first, self._second, self._values, steady),
             (self._row, self._tally),
             (self.position, self.code_length, self.previous),
             variance,
             (model.loss_weight, model.length_weight, model.penalty, model.min_segment),
+            FEW_COLUMNS,
         )
 
 
-def _padded(array: NDArray[Any], length: int, kind: str) -> NDArray[Any]:
-    padded = np.zeros((length, *array.shape[1:]), kind)
-    padded[: len(array)] = array
+def _padded(array: NDArray[Any], length: int) -> NDArray[Any]:
+    padded = np.zeros((length, *array.shape[1:]), array.dtype)
+    padded[: len(array)] = array[:length]
     return padded

@@ -15,22 +15,20 @@ import numba
 import platformdirs
 from numba.extending import register_jitable
 
+from pscare_core.numba_internals import COUNTED, NO_C_WRAPPER, UNCOUNTED, cache_folder
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise. Infinity keeps its meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
-_OPTIONS = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"fastmath": _FAST_MATH, "error_model": "numpy", **NO_C_WRAPPER}
 
 
 def compiled(function: Function) -> Function:
     """Compile `function` with Numba on first use and cache the machine code on disk."""
     source_folder = Path(inspect.getfile(function)).parent
-    theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root() / _fingerprint(source_folder))
-    try:
+    with cache_folder(str(_cache_root() / _fingerprint(source_folder))):
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = theirs
 
 
 def specialised(kernel: Function, *examples: object) -> Function:
@@ -40,7 +38,7 @@ def specialised(kernel: Function, *examples: object) -> Function:
 
 def internal(function: Function) -> Function:
     """Like `compiled`, for a function that only compiled code calls. It is cached with those."""
-    return cast(Function, register_jitable(_nrt=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**COUNTED, **_OPTIONS)(function))
 
 
 def borrowing(function: Function) -> Function:
@@ -48,19 +46,23 @@ def borrowing(function: Function) -> Function:
 
     The function cannot allocate or store an array or a record, and must not return one.
     """
-    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**UNCOUNTED, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """Like `borrowing`, for a few lines that must be part of the caller's loop."""
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **UNCOUNTED, **_OPTIONS)(function))
 
 
 @cache
 def _fingerprint(folder: Path) -> str:
     """Name a cache after all sources in `folder`: Numba alone misses a change in a callee."""
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in [Path(__file__), *sorted(folder.glob("*.py"))]:
+    for source in [
+        Path(__file__),
+        Path(__file__).with_name("numba_internals.py"),
+        *sorted(folder.glob("*.py")),
+    ]:
         digest.update(source.read_bytes())
     return f"{folder.name}-{digest.hexdigest()[:16]}"
 

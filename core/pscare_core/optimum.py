@@ -14,7 +14,7 @@ from pscare_core.jit import specialised
 from pscare_core.model import Model
 from pscare_core.pages import Pages, decode_page, encode_page
 from pscare_core.pruning import last_final_change, prune
-from pscare_core.search.pelt import advance, leading_window, new_search, offer
+from pscare_core.search.pelt import advance, leading_window, new_search, offer, retreat
 from pscare_core.search.solver import regime_cost
 from pscare_core.search.window import Window
 from pscare_core.thinning import thin
@@ -89,7 +89,7 @@ class Optimum:
 
     def windows(self, start: int, end: int) -> list[Window]:
         """The unfitted window between two positions, under each prior that it may have."""
-        offered = self.breaks[start].priors if start in self.breaks else []
+        offered = [self.breaks[start].prior] if start in self.breaks else []
         return [self.history.window(start, end, prior) for prior in (None, *offered)]
 
     def open_break(self, break_: Break) -> None:
@@ -100,7 +100,8 @@ class Optimum:
     def append(self, row: Row, tally: tuple[float, ...]) -> None:
         """Take in one event."""
         while not self.history.append(row, tally, self.events + 1):
-            self._rebuild(0, int(row[1]) + 1)
+            self.history.make_room(int(row[1]) + 1)
+            self._adopt(self.history)
         self.events += 1
         self.fits += self._advance(self._search, self._oldest)
         self._leader_known = True
@@ -112,15 +113,18 @@ class Optimum:
 
     def rewind(self, position: int) -> None:
         """Take back the events after `position`, which must not be frozen."""
-        self.history.size, self.events = self.history.index(position), position
-        self.breaks.pop(position, None)
-        self._adopt(self.history)
+        history = self.history
+        history.size, self.events = history.index(position), position
+        retreat(self._search, history.size, history.index(self.last_change))
+        self.breaks = {at: break_ for at, break_ in self.breaks.items() if at < position}
+        self._leader_known = self.last_change not in self.breaks
+        self.revision += 1
 
     def tidy(self) -> None:
         """Forget the log before the last final change, and thin the rest if it is over budget."""
         marks = self.marks
         if marks.final and marks.final[-1] > self.start:
-            self._rebuild(self.history.index(marks.final[-1]), 0)
+            self._rebuild(self.history.index(marks.final[-1]))
         if self.events >= self.tidy_at:
             marks.thinned = self.events - self.model.candidate_budget // 2
             marks.exact &= marks.oldest >= marks.thinned
@@ -173,10 +177,10 @@ class Optimum:
         # A check costs about as much as the window is long.
         marks.next_pruning = marks.frozen + max(interval, (witness - oldest) // 32)
 
-    def _rebuild(self, first: int, columns: int) -> None:
+    def _rebuild(self, first: int) -> None:
         history = self.history
         table, end = history.table(first, history.size), history.boundary(history.size)
-        self._adopt(History(self.model, table, end, max(columns, len(self.model.shared_variances))))
+        self._adopt(History(self.model, table, end, len(self.model.shared_variances)))
 
     def _adopt(self, history: History) -> None:
         self.history = history
@@ -197,8 +201,7 @@ class Optimum:
         self._plan_tidying()
 
     def _offer(self, position: int) -> None:
-        for prior in self.breaks[position].priors:
-            offer(self._search, self.history.index(position), prior)
+        offer(self._search, self.history.index(position), self.breaks[position].prior)
 
     def _plan_tidying(self) -> None:
         marks = self.marks

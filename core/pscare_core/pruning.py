@@ -18,8 +18,8 @@ import numpy as np
 from pscare_core.history import History
 from pscare_core.model import LARGEST_MARGIN
 from pscare_core.search.loss import most_pull
-from pscare_core.search.solver import minimise, unpack
-from pscare_core.search.window import new_window, widen
+from pscare_core.search.solver import finish, minimise, unpack
+from pscare_core.search.window import Window, new_window, widen
 
 _SAFETY = 1e-3  # Far above the error in F.
 _MOST_EVENTS = 1e9  # In one segment.
@@ -69,13 +69,15 @@ class _LeastLoss:
         self._radius = math.sqrt(pull * widest * _MOST_EVENTS)
         self._variance = 100 * self._radius
         self._problem = history.with_prior(self._variance)
+        self._window: Window | None = None
 
     def bound(self, start: int, end: int, needed: float) -> float:
         """The bound between two boundaries, or −∞ as soon as `needed` is out of reach."""
-        window = new_window(self._problem, start)
+        window = self._window = self._window or new_window(self._problem, start)
         widen(self._problem, window, start, end)
         if not minimise(window, 1e-16, needed) > needed:
             return -math.inf
+        finish(window)
         _, _, value, gradient, _, objective = unpack(window)
         size = math.hypot(*value.tolist())
         slope = math.hypot(*(gradient - value / self._variance).tolist())

@@ -9,10 +9,14 @@ from numpy.typing import NDArray
 
 from pscare_core.design import Design
 from pscare_core.optimum import Optimum
-from pscare_core.search.solver import polish, segment_cost, unpack
-from pscare_core.search.window import Window, played
+from pscare_core.search.covariance import item_variances, settle, solve
+from pscare_core.search.solver import unpack
+from pscare_core.search.window import Window
 
 Floats = NDArray[np.float64]
+
+EXACT_ITEMS = 500
+"""With more items than this, their standard errors are within 2%. All else stays exact."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,11 +72,12 @@ def rank(
     """Fit the events between two positions, as the optimum would or as this `window` of them."""
     if start == end:
         return Ranking(start, end, (), {}, {}, None, None)
-    model, shared, window = design.model, design.shared, window or optimum.window(start, end)
-    segment_cost(optimum.history.problem, window)
-    polish(window)
-    columns, mass, value, _, inverse, _ = unpack(window)
+    model, shared = design.model, design.shared
+    window = window or optimum.window(start, end)
+    window, games = settle(optimum.history.problem, window, EXACT_ITEMS)
+    columns, mass, value, *_ = unpack(window)
     names = [design.items[column - shared] for column in columns[shared:].tolist()]
+    of_shared = solve(window, np.eye(shared, len(value)))
 
     fixed = np.array([design.fixed[name] for name in names])
     varying = _varying_covariates(design, optimum, names, start, end)
@@ -80,30 +85,37 @@ def rank(
     loadings[:, shared - varying.shape[1] :] = varying
     if not model.two_part:
         loadings[:, 1 : 1 + fixed.shape[1]] = fixed
-    scores, covariance = _centred_scores(loadings, value, inverse)
+    loadings -= loadings.mean(axis=0)
+    own = value[shared:] - value[shared:].mean()
+    scores = own + loadings @ value[:shared]
+    errors = np.sqrt(_score_variances(window, loadings, of_shared)).tolist()
 
     direct = [*model.features, *model.item_covariates]
     slots = range(shared - len(direct), shared)
     beta = {name: value[slot] for name, slot in zip(direct, slots, strict=True)}
-    variance = {name: inverse[slot, slot] for name, slot in zip(direct, slots, strict=True)}
+    variance = {name: of_shared[slot, slot] for name, slot in zip(direct, slots, strict=True)}
     alpha = None
     if model.covariate_names or model.item_covariates:
         loadings[:, shared - varying.shape[1] :] = 0.0
-        alpha, spread = _centred_scores(loadings, value, inverse)
+        alpha = own + loadings @ value[:shared]
         explaining = fixed[:, design.fixed.identified]
         explaining -= explaining.mean(axis=0)
         regression = np.linalg.pinv(explaining, rcond=1e-9)
-        for index, weights in zip(design.fixed.identified, regression, strict=True):
+        centred = regression - regression.mean(axis=1, keepdims=True)
+        linear = np.ascontiguousarray(np.hstack([centred @ loadings, centred]))
+        spreads = (linear * solve(window, linear)).sum(axis=1)
+        for index, weights, spread in zip(
+            design.fixed.identified, regression, spreads, strict=True
+        ):
             beta[model.covariate_names[index]] = weights @ alpha
-            variance[model.covariate_names[index]] = weights @ spread @ weights
+            variance[model.covariate_names[index]] = spread
         alpha -= explaining @ (regression @ alpha)
 
-    errors, games = np.sqrt(covariance.diagonal()).tolist(), played(window)[shared:].tolist()
     rounded = scores.round(9).tolist()
     order = sorted(range(len(names)), key=lambda k: (-rounded[k], names[k]))
     alphas = [None] * len(names) if alpha is None else alpha.tolist()
     lines = tuple(
-        RankedItem(names[k], place, scores.item(k), errors[k], round(games[k]), alphas[k])
+        RankedItem(names[k], place, scores.item(k), errors[k], round(games.item(k)), alphas[k])
         for place, k in enumerate(order, 1)
     )
     return Ranking(
@@ -112,19 +124,22 @@ def rank(
         lines,
         {name: float(coefficient) for name, coefficient in beta.items()},
         {name: float(max(square, 0.0) ** 0.5) for name, square in variance.items()},
-        *((value.item(0), inverse.item(0, 0) ** 0.5) if mass[0] else (None, None)),
+        *((value.item(0), of_shared.item(0, 0) ** 0.5) if mass[0] else (None, None)),
     )
 
 
-def _centred_scores(loadings: Floats, value: Floats, inverse: Floats) -> tuple[Floats, Floats]:
-    """Each item's own parameter plus its loadings on the shared ones, with their covariance."""
-    shared = loadings.shape[1]
-    scores = value[shared:] + loadings @ value[:shared]
-    half = inverse[shared:] + loadings @ inverse[:shared]
-    covariance = half[:, shared:] + half[:, :shared] @ loadings.T
-    covariance -= covariance.mean(axis=0)
-    covariance -= covariance.mean(axis=1, keepdims=True)
-    return scores - scores.mean(), covariance
+def _score_variances(window: Window, loadings: Floats, of_shared: Floats) -> Floats:
+    """Of each item's own parameter less their mean, plus its centred loadings on the shared ones.
+
+    `of_shared` holds the shared columns' rows of the covariance.
+    """
+    count, shared = loadings.shape
+    among, across = of_shared[:, :shared], of_shared[:, shared:].T
+    (of_mean,) = solve(window, np.r_[np.zeros(shared), np.full(count, 1 / count)][None])
+    rest = (loadings * (2 * across + loadings @ among - 2 * of_mean[:shared])).sum(axis=1)
+    rest += of_mean[shared:].mean() - 2 * of_mean[shared:]
+    through_shared = (across * (across @ np.linalg.inv(among))).sum(axis=1)
+    return item_variances(window, through_shared, rest)
 
 
 def _varying_covariates(

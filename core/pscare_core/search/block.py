@@ -1,129 +1,126 @@
 """A run of candidates under one shared lower bound, so that an event need not visit each.
 
-A block is anchored on one converged fit of a window `[anchor, t₀)`. A candidate's window adds
-entries on the left, which are summed once, and on the right, which all candidates share. Three
-bounds follow, each dearer and tighter than the last:
+A block has one anchor, a window `[start, t₀)`. A candidate's window adds entries on the left, which
+are summed once, and on the right, which all candidates share. Three bounds follow, each dearer and
+tighter than the last:
 
-- J and the complexity only grow with the window, so any earlier bound still holds (`held`);
-- `follow_block` moves the last scan's minimum by what the newer entries can have done, in O(n);
-- `scan` gives each candidate its own tangent bound (see `tangent.py`), in O(1) each.
+- J and the complexity only grow with the window, so any earlier bound still holds (`held`), and
+  until the best total passes it the block does nothing at all;
+- `catch_up` moves the last scan's minimum by the most that the newer entries can have done;
+- `scan` gives each candidate its own tangent bound (see `tangent.py`).
 """
 
 import math
 
 import numpy as np
 
-from pscare_core.jit import borrowing, internal
-from pscare_core.search.fit import Fit, along, information
-from pscare_core.search.numerics import add_scaled
+from pscare_core.jit import borrowing, inlined, internal
+from pscare_core.search.anchor import Anchor, new_anchor
+from pscare_core.search.fit import along, information
+from pscare_core.search.left import (
+    BASE,
+    FIRST_MOVE,
+    GAIN,
+    RESIDUAL,
+    SECOND_MOVE,
+    Left,
+    most_overlap,
+    sum_left,
+)
 from pscare_core.search.problem import Problem, complexity, opening_cost
 from pscare_core.search.record import Floats, Record, record
-from pscare_core.search.tangent import Tangent, add_entry, add_masses, inflation, new_tangent, reach
+from pscare_core.search.solver import TOLERANCE, fitted_loss, polish
+from pscare_core.search.tangent import (
+    Tangent,
+    add_entry,
+    add_gradient,
+    add_masses,
+    inflation_at,
+    new_tangent,
+    reaction,
+    spilt,
+    strain,
+)
 from pscare_core.search.window import Window
 
-# These decide how much work is done, never the result.
-_MAX_LEFT_REACH = 0.6
-_MARGIN_PER_GAIN = 0.5
+# These decide how much work is done, never the result. Work counts in candidates scanned.
+_ROUGH, _ROUGH_IF_LARGE = 0.02, 0.001
+_MOST_OWN_STRAIN = 0.15
+_STALE_GAIN, _STALE_SPARSE_GAIN, _STALE_SLACK = 0.15, 1.5, 0.1
+_WORK_PER_ENTRY, _WORK_PER_SPARSE_CANDIDATE = 60, 4
+_WORK_PER_ANCHOR, _WORK_PER_ANCHORED_ENTRY = 1000, 20
 
 
 @record
 class Block(Record):
-    """The candidates `low` to `high`. Arrays count leftwards from the anchor."""
+    """The candidates `low` to `high`."""
 
     low: int
     high: int
-    anchor: int
+    start: int
     born: int  # t₀
-    fit: Fit
-    extent: Floats
-    # The left entries.
-    base: Floats  # F(s) + price + c(J₀ + h) + complexity(s, t₀)
-    left_gain: Floats
-    left_residual: Floats
-    left_reach: float
-    most_left_gain: float
-    flat: bool  # No tangents: `base` leaves h out, and J ≥ J₀ is all that is used.
-    # The right entries, up to the last scan and since.
-    scanned: Tangent
-    recent: Tangent
-    overlap: float  # g(recent) · δ(scanned)
+    anchor: Anchor
+    left: Left
+    # The right entries, up to `reached`.
+    reached: int
+    right: Tangent
     first_length: int
     growth: float  # At most what they have added to any candidate's complexity.
-    reach: float
-    # From the last scan. Bounds leave out `growth`.
-    floor: float
+    strain: float  # Of both sides. Above 1 there is no tangent bound.
+    held: float
+    work: int  # Spent on the block since it was born.
+    # From the last scan.
+    floor: float  # The least bound, without what `_common` gives.
     floor_inflation: float
     most_gain: float
-    held: float
-    scan_work: int
+    scanned_gain: float
+    pull: Floats  # By slot: the right tangent's `reaction`.
+    back: Floats
+    wide: bool  # Whether those cover every slot, and not only the left entries'.
+    # Q's inner product of the right entries since then, with those before and with any left ones.
+    overlap: float
+    most_left_overlap: float
 
 
 @internal
-def new_block(problem: Problem, window: Window, cost: float, oldest: int, best: float) -> Block:
-    """Anchor on a sharpened window, and cover candidates leftwards while the bound will last.
-
-    A bound lasts if it is far above the `best` total, next to what it may lose by being shared.
-    """
-    block, fit = Block(), window.fit
-    block.anchor = block.high = window.start
-    block.born, block.fit, block.extent = window.end, fit, _extent(window)
-    block.scanned, block.recent = new_tangent(fit), new_tangent(fit)
-    limit = min(block.anchor - oldest, 2 * (window.end - window.start) + 4 * problem.min_segment)
-    block.base, block.left_gain = np.zeros(limit + 1), np.zeros(limit + 1)
-    block.left_residual, left_loss = np.zeros(limit + 1), np.zeros(limit + 1)
-
-    end, weight = problem.position[window.end], problem.loss_weight
-    known = information(fit)
-    fitted_loss = cost - complexity(problem, end - problem.position[block.anchor], known)
-    left, least_margin = new_tangent(fit), math.inf
-    tangent_count = flat_count = 0
-    for offset in range(limit + 1):
-        start = block.anchor - offset
-        if offset > 0:
-            add_entry(problem, fit, left, start)
-        length = end - problem.position[start]
-        flat = opening_cost(problem, start, fit.prior) + fitted_loss
-        flat += complexity(problem, length, known + left.information)
-        block.base[offset], left_loss[offset] = flat, weight * left.loss
-        block.left_gain[offset], block.left_residual[offset] = left.gain, left.residual
-        if flat_count == offset and (offset == 0 or flat - best > 0.7 * left_loss[offset]):
-            flat_count += 1
-        if tangent_count == offset and flat == math.inf:
-            tangent_count += 1
-        elif tangent_count == offset:
-            rho = reach(left.step, block.recent.step, block.extent, len(fit.inverse))
-            bound = flat + weight * (left.loss - 0.5 * inflation(rho) * left.gain)
-            least_margin = min(least_margin, bound - best)
-            lasts = least_margin > _MARGIN_PER_GAIN * left.gain
-            if offset == 0 or (lasts and rho <= _MAX_LEFT_REACH):
-                tangent_count += 1
-                block.left_reach = max(block.left_reach, rho)
-                block.most_left_gain = max(block.most_left_gain, left.gain)
-        if max(tangent_count, flat_count) <= offset:
-            break
-
-    block.flat = flat_count > 2 * tangent_count
-    count = flat_count if block.flat else tangent_count
-    block.low = block.anchor - count + 1
-    block.base = block.base[:count].copy()
-    block.left_gain = block.left_gain[:count].copy()
-    block.left_residual = block.left_residual[:count].copy()
-    if not block.flat:
-        add_scaled(block.base, 1.0, left_loss, count)
-    block.first_length = end - problem.position[block.low]
-    block.reach = block.left_reach
-    forget_bound(block)
+def new_block(problem: Problem, window: Window, oldest: int, leader: tuple[int, float]) -> Block:
+    """Anchor on a window, and cover leftwards. `leader` is the leader's start and total."""
+    block = Block()
+    block.start, block.high, block.born = window.start, window.start, window.end
+    _fit_anchor(problem, block, window, leader[1])
+    anchor, right = block.anchor, block.right
+    lost = inflation_at(anchor, strain(anchor, right)) * right.gain
+    least_loss = problem.loss_weight * (right.loss - (lost + spilt(anchor, (0.0, 0.0), right)) / 2)
+    block.left = sum_left(problem, anchor, (oldest, window.start, window.end), least_loss, leader)
+    block.low = block.start - len(block.left.table) + 1
+    block.first_length = problem.position[window.end] - problem.position[block.low]
+    block.wide = not anchor.sparse or 2 * len(block.left.table) > anchor.fitted
+    block.pull, block.back = np.zeros(len(right.step)), np.zeros(len(right.step))
     return block
 
 
 @internal
-def _extent(window: Window) -> Floats:
-    shared = window.shared
-    extent = np.zeros(len(shared))
-    for slot in range(len(shared)):
-        for row in range(window.rows):
-            extent[slot] = max(extent[slot], abs(shared[slot, row]))
-    return extent
+def _fit_anchor(problem: Problem, block: Block, window: Window, best: float) -> None:
+    """A rough fit will do, as the right tangent takes in its gradient, unless that strains it."""
+    fit, length = window.fit, problem.position[window.end] - problem.position[window.start]
+    margin = opening_cost(problem, window.start, fit.prior) - best
+    margin += complexity(problem, length, information(fit))
+    for tolerance in (_ROUGH if fit.size <= fit.few else _ROUGH_IF_LARGE, TOLERANCE):
+        loss = fitted_loss(window, tolerance, math.inf)
+        if tolerance == TOLERANCE:
+            polish(window)
+            window.gradient[:] = 0.0
+        block.anchor = new_anchor(window, min(margin + problem.loss_weight * loss, 1e3))
+        _restart(block)
+        if strain(block.anchor, block.right) <= _MOST_OWN_STRAIN:
+            return
+
+
+@internal
+def _restart(block: Block) -> None:
+    block.right, block.reached = new_tangent(block.anchor), block.born
+    add_gradient(block.anchor, block.right)
+    forget_bound(block)
 
 
 @borrowing
@@ -132,72 +129,122 @@ def forget_bound(block: Block) -> None:
     block.floor = block.held = -math.inf
 
 
-@borrowing
-def follow_block(problem: Problem, block: Block, entry: int) -> None:
-    """Take in the newest entry and raise the block's bound.
-
-    The recent entries' gradient meets a candidate's left step in a product that is at most
-    √(left gain · recent gain), by Cauchy-Schwarz. The complexity of the oldest candidate grows
-    least, and the fit carries its masses.
-    """
-    scanned, recent = block.scanned, block.recent
-    if block.flat:
-        add_masses(problem, block.fit, recent, entry)
-    else:
-        add_entry(problem, block.fit, recent, entry)
-    if problem.length_weight > 0:
-        added = entry + 1 - block.born
-        block.growth = problem.length_weight * math.log1p(added / block.first_length)
-    else:
-        block.growth = scanned.information + recent.information
-    if block.flat:
-        return
-    row = int(problem.row[entry])
-    block.overlap += recent.residual * along(
-        scanned.step, recent.first, recent.second, problem.shared, row
-    )
-    right_reach = reach(scanned.step, recent.step, block.extent, len(block.fit.inverse))
-    block.reach = block.left_reach + right_reach
-    if block.reach <= 1:
-        kappa = max(inflation(block.reach), block.floor_inflation)
-        crossing = math.sqrt(block.most_left_gain * max(recent.gain, 0.0))
-        new_gain = recent.gain + 2 * (block.overlap + crossing)
-        lost = kappa * new_gain + (kappa - block.floor_inflation) * block.most_gain
-        block.held = max(block.held, block.floor + problem.loss_weight * (recent.loss - lost / 2))
-
-
 @internal
+def forget_entries(problem: Problem, block: Block) -> None:
+    """Return to the moment of the block's birth, as some entries since are about to change."""
+    for entry in range(block.born, block.reached):
+        add_masses(problem, block.anchor.fit, block.right, entry, -1.0)
+    _restart(block)
+
+
+@borrowing
+def is_spent(block: Block) -> bool:
+    """Whether the block has no bound, or has cost as much as a new one that may cover more."""
+    price = _WORK_PER_ANCHOR + _WORK_PER_ANCHORED_ENTRY * (block.reached - block.low)
+    price += len(block.right.step) + len(block.anchor.inverse) ** 3 // 20
+    return block.work > price or (block.strain > 1 and not block.left.flat)
+
+
+@borrowing
+def is_loose(block: Block) -> bool:
+    """Whether a new anchor would rule out a close candidate more cheaply than fits do."""
+    stale_gain = _STALE_SPARSE_GAIN if block.anchor.sparse else _STALE_GAIN
+    return block.left.flat or block.right.gain / stale_gain + block.right.slack / _STALE_SLACK > 1
+
+
+@borrowing
+def catch_up(problem: Problem, block: Block, now: int) -> None:
+    """Take in the entries up to `now`, and raise the block's bound.
+
+    Their overlap with a left tangent is at most √(left gain · their gain), by Cauchy-Schwarz, and
+    at most what `most_overlap` adds up to, which is less where few of them meet the left entries.
+    The complexity of the oldest candidate grows least, and the fit carries its masses.
+    """
+    anchor, left, right = block.anchor, block.left, block.right
+    for entry in range(block.reached, now):
+        if left.flat:
+            add_masses(problem, anchor.fit, right, entry, 1.0)
+            continue
+        add_entry(problem, anchor, right, entry)
+        if block.wide:
+            block.overlap += _overlap(problem, block, entry, right.residual, right.moves)
+        if anchor.sparse:
+            block.most_left_overlap += most_overlap(problem, anchor, left, right, entry)
+    block.work += _WORK_PER_ENTRY * (now - block.reached)
+    block.reached, block.growth = now, right.information
+    if problem.length_weight > 0:
+        block.growth = problem.length_weight * math.log1p((now - block.born) / block.first_length)
+    if left.flat:
+        block.held = block.floor + block.growth
+        return
+    block.strain = left.strain + strain(anchor, right)
+    if block.strain <= 1 and block.floor > -math.inf:
+        kappa = max(inflation_at(anchor, block.strain), block.floor_inflation)
+        added = right.gain - block.scanned_gain
+        crossing = block.most_left_overlap if anchor.sparse else math.inf
+        if block.wide:
+            crossing = min(crossing, math.sqrt(left.gain * max(added - 2 * block.overlap, 0.0)))
+        lost = kappa * (added + 2 * crossing) + (kappa - block.floor_inflation) * block.most_gain
+        block.held = max(block.held, block.floor + _common(problem, block, lost))
+
+
+@borrowing
 def scan(problem: Problem, block: Block, skip: int, bounds: Floats) -> None:
     """Write each candidate's lower bound to `bounds[candidate]`, and keep the least but `skip`'s.
 
-    The block must be flat or have a reach of at most 1.
+    The block must be flat or have a strain of at most 1.
     """
-    right, recent, fit = block.scanned, block.recent, block.fit
-    right.loss += recent.loss
-    right.gain += recent.gain + 2 * block.overlap
-    right.information += recent.information
-    add_scaled(right.step, 1.0, recent.step, fit.size)
-    block.recent, block.overlap = new_tangent(fit), 0.0
-
-    weight = 0.0 if block.flat else problem.loss_weight
-    kappa, step, slot = inflation(block.reach), right.step, fit.slot
-    rows, first, second, shared = problem.row, problem.first, problem.second, problem.shared
-    base, left_gain, left_residual = block.base, block.left_gain, block.left_residual
+    table, flat = block.left.table, block.left.flat
+    kappa, right_gain, high = inflation_at(block.anchor, block.strain), block.right.gain, block.high
+    half, common = 0.0, block.growth
+    if not flat:
+        _tabulate(problem, block)
+        half, common = 0.5 * problem.loss_weight * kappa, _common(problem, block, 0.0)
     floor, most_gain, overlap = math.inf, 0.0, 0.0
-    for offset in range(block.anchor - block.low + 1):
-        start = block.anchor - offset
-        if offset > 0:
-            row = int(rows[start])
-            shift = along(step, slot[first[row]], slot[second[row]], shared, row)
-            overlap += left_residual[offset] * shift
-        if start <= block.high:
-            gain = left_gain[offset] + 2 * overlap + right.gain
-            bound = base[offset] + weight * (right.loss - 0.5 * kappa * gain)
-            if start == skip:
-                bound = math.inf
+    for offset in range(block.start - block.low + 1):
+        start = block.start - offset
+        if offset > 0 and not flat:
+            moves = table[offset, FIRST_MOVE], table[offset, SECOND_MOVE]
+            overlap += _overlap(problem, block, start, table[offset, RESIDUAL], moves)
+        if start <= high:
+            gain = table[offset, GAIN] + 2 * overlap + right_gain
+            bound = math.inf if start == skip else table[offset, BASE] - half * gain
             if bound < math.inf:
                 floor, most_gain = min(floor, bound), max(most_gain, gain)
-            bounds[start] = bound + block.growth
-    block.floor = block.held = floor
+            bounds[start] = bound + common
+    block.floor, block.held = floor, floor + common
     block.floor_inflation, block.most_gain = kappa, most_gain
-    block.scan_work += block.anchor - block.low
+    block.scanned_gain, block.overlap, block.most_left_overlap = right_gain, 0.0, 0.0
+    each = _WORK_PER_SPARSE_CANDIDATE if block.anchor.sparse else 1
+    block.work += each * (block.start - block.low)
+
+
+@inlined
+def _common(problem: Problem, block: Block, lost: float) -> float:
+    """What the right entries add to every candidate's bound, less half the gain that is `lost`."""
+    lost += spilt(block.anchor, block.left.spill, block.right)
+    return problem.loss_weight * (block.right.loss - lost / 2) + block.growth
+
+
+@borrowing
+def _tabulate(problem: Problem, block: Block) -> None:
+    anchor, fit, pull, back = block.anchor, block.anchor.fit, block.pull, block.back
+    for slot in range(fit.size if block.wide else len(anchor.inverse)):
+        pull[slot], back[slot] = reaction(anchor, block.right, slot)
+    for entry in range(block.low, block.low if block.wide else block.start):
+        row = problem.row[entry]
+        for slot in (fit.slot[problem.first[row]], fit.slot[problem.second[row]]):
+            pull[slot], back[slot] = reaction(anchor, block.right, slot)
+
+
+@inlined
+def _overlap(
+    problem: Problem, block: Block, entry: int, residual: float, moves: tuple[float, float]
+) -> float:
+    """Q's inner product of the right tangent, as last scanned, with one entry of any tangent."""
+    row, slot = int(problem.row[entry]), block.anchor.fit.slot
+    first, second = slot[problem.first[row]], slot[problem.second[row]]
+    total = residual * along(block.pull, first, second, problem.shared, row)
+    if block.anchor.sparse:
+        total -= moves[0] * block.back[first] + moves[1] * block.back[second]
+    return total

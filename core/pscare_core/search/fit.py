@@ -1,10 +1,15 @@
-"""A parameter vector over the columns that a window uses, with its inverse Hessian."""
+"""A parameter vector over the columns that a window uses, perhaps with an inverse Hessian."""
+
+import math
 
 import numpy as np
 
 from pscare_core.jit import borrowing, inlined, internal
-from pscare_core.search.problem import Prior, Problem, column_information
+from pscare_core.search.numerics import add_scaled
+from pscare_core.search.problem import Prior, Problem
 from pscare_core.search.record import Floats, Indices, Integers, Matrix, Record, record
+
+_WEAK_VARIANCE = 4.0
 
 
 @record
@@ -13,13 +18,16 @@ class Fit(Record):
 
     prior: Prior
     size: int
+    few: int  # The problem's `few_columns`.
     slot: Integers  # By column; −1 until it appears.
     column: Indices  # The rest by slot.
     mean: Floats
     variance: Floats
     mass: Floats  # Σ x² over the window, each match weighed by `loss.mass`.
     value: Floats  # φ.
-    inverse: Matrix  # Covers the slots that existed when it was made.
+    step: Floats  # The last Newton step.
+    inverse: Matrix  # Covers the slots that existed when it was made, or is empty.
+    debt: float  # The work that a new inverse would have saved.
 
 
 @internal
@@ -27,13 +35,14 @@ def new_fit(problem: Problem, prior: Prior) -> Fit:
     """φ at the prior's mean, over the shared columns."""
     capacity = len(problem.variance)
     fit = Fit()
-    fit.prior = prior
+    fit.prior, fit.few = prior, problem.few_columns
     fit.slot = np.empty(capacity, np.int64)
     fit.column = np.empty(capacity, np.uint32)
     fit.mean = np.zeros(capacity)
     fit.variance = np.zeros(capacity)
     fit.mass = np.zeros(capacity)
     fit.value = np.zeros(capacity)
+    fit.step = np.zeros(capacity)
     fit.inverse = np.zeros((0, 0))
     for column in range(capacity):
         fit.slot[column] = -1
@@ -59,12 +68,29 @@ def admit(problem: Problem, fit: Fit, column: int) -> int:
 
 
 @borrowing
-def information(fit: Fit) -> float:
-    """The `mixture` complexity of the fit's window."""
-    total = 0.0
+def start_near(fit: Fit, other: Fit) -> None:
+    """Take another fit's φ, for the columns that it has."""
     for slot in range(fit.size):
-        total += column_information(fit.variance[slot], fit.mass[slot])
-    return total
+        there = other.slot[fit.column[slot]]
+        if there >= 0:
+            fit.value[slot] = other.value[there]
+
+
+@borrowing
+def information(fit: Fit) -> float:
+    """½ Σ ln(1 + σ² Σx² / 4): the `mixture` complexity of the fit's window."""
+    total, product, variance, mass = 0.0, 1.0, fit.variance, fit.mass
+    for slot in range(fit.size):
+        product *= 1 + 0.25 * variance[slot] * mass[slot]
+        if product > 1e200:
+            total, product = total + math.log(product), 1.0
+    return 0.5 * (total + math.log(product))
+
+
+@inlined
+def weak_prior(fit: Fit) -> bool:
+    """Whether the items' prior is too wide for A ⪰ Λ to say much, so that bounds need A⁻¹."""
+    return bool(fit.variance[fit.size - 1] > _WEAK_VARIANCE)
 
 
 @inlined
@@ -77,23 +103,23 @@ def along(vector: Floats, first: int, second: int, shared: Matrix, row: int) -> 
 
 
 @inlined
-def add_response(target: Floats, factor: float, fit: Fit, slot: int) -> None:
-    """target += factor · (one column of A⁻¹). Beyond the inverse, A is the prior alone."""
-    inverse = fit.inverse
-    if slot >= len(inverse):
-        target[slot] += factor * fit.variance[slot]
-        return
-    for other in range(len(inverse)):
-        target[other] += factor * inverse[slot, other]
+def reach(step: Floats, extent: Floats, size: int) -> float:
+    """At least |x · step| on any row over the first `size` slots, given the shared `extent`."""
+    low, high, total = np.inf, -np.inf, 0.0
+    for slot in range(len(extent)):
+        total += extent[slot] * abs(step[slot])
+    for value in step[len(extent) : size]:
+        low, high = min(low, value), max(high, value)
+    return total + max(high - low, 0.0)
 
 
 @inlined
 def add_row_response(
-    target: Floats, factor: float, fit: Fit, first: int, second: int, shared: Matrix, row: int
+    target: Floats, fit: Fit, first: int, second: int, shared: Matrix, row: int
 ) -> None:
-    """target += factor · A⁻¹x, in O(n) since x is sparse."""
-    add_response(target, factor, fit, first)
-    add_response(target, -factor, fit, second)
+    """target += A⁻¹x, in O(n) since x is sparse. The inverse must cover every slot."""
+    add_scaled(target, 1.0, fit.inverse[first], fit.size)
+    add_scaled(target, -1.0, fit.inverse[second], fit.size)
     for slot in range(shared.shape[1]):
         if shared[row, slot] != 0:
-            add_response(target, factor * shared[row, slot], fit, slot)
+            add_scaled(target, shared[row, slot], fit.inverse[slot], fit.size)

@@ -4,9 +4,11 @@
     a margin z in logits, of weight w     w (z − m)² / (2 · 1.6²)
 
 Matches with one design row share a *tally*, whose lines add up. The search needs only this of a
-loss: it is convex, it is never negative, and the divergence in `tangent.py` bounds its curvature.
+loss: it is convex, it is never negative, and `inflation` bounds how its curvature falls.
 A problem is given the loss by its tallies, which have the lines for margins or do not.
 """
+
+import math
 
 from pscare_core.jit import borrowing, inlined
 from pscare_core.search.numerics import logistic, one_logistic
@@ -18,6 +20,10 @@ MARGIN_SD = 1.6
 RESULT_LINES = ("games", "wins")
 MARGIN_LINES = ("margins", "margin_weight", "margin_sum", "margin_squares")
 _GAMES, _WINS, _MARGINS, _WEIGHT, _SUM, _SQUARES = range(6)
+
+ORDER = 6
+REMAINDER = 0.41 / math.factorial(ORDER + 1)
+"""A result's loss is within this times |Δ|⁷ of its series of that order: |ℓ⁽⁷⁾| < 0.41."""
 
 _PRECISION = 1 / MARGIN_SD**2
 
@@ -87,6 +93,46 @@ def score_all(tally: Matrix, count: int, leads: Floats, slope: Floats, curvature
             slope[index] += part[1]
             curvature[index] += part[2]
     return total
+
+
+@borrowing
+def differentiate(tally: Matrix, index: int, lead: float, derivative: Floats) -> float:
+    """Write one tally's derivatives, of order 0 to `ORDER`. Returns how many results it holds."""
+    derivative[0], derivative[1], derivative[2] = score(tally, index, lead)
+    games, probability = tally[_GAMES, index], one_logistic(lead)[0]
+    each, skew = probability * (1 - probability), 1 - 2 * probability
+    derivative[3] = games * each * skew
+    derivative[4] = games * each * (1 - 6 * each)
+    derivative[5] = games * each * skew * (1 - 12 * each)
+    derivative[6] = games * each * (1 - 30 * each + 120 * each**2)
+    return float(games)
+
+
+@inlined
+def inflation(rho: float) -> float:
+    """κ(ρ), for ρ ≤ 1.
+
+    Moving a result's probability p by p(1−p)Δ, with |Δ| ≤ ρ, costs a Kullback-Leibler divergence
+    of at most ½ κ(ρ) p(1−p) Δ². For a margin the same holds with κ = 1.
+    """
+    return 1 + rho * (1 / 3 + rho * (1 / 6 + rho / 2))
+
+
+@inlined
+def safe_curvature(tally: Matrix, index: int, curvature: float, rho: float) -> float:
+    """A curvature that needs no κ: the loss stays above its parabola for moves of up to ρ.
+
+    Such a move shifts p by at most p(1−p) r, where r = min(ρ, 1). On the way p(1−p) falls by a
+    share of at most r (|1 − 2p| + p(1−p) r), and that stands in for ρ in `inflation`.
+    """
+    games = tally[_GAMES, index]
+    if games == 0:
+        return curvature
+    fixed = _PRECISION * tally[_WEIGHT, index] if len(tally) > _MARGINS else 0.0
+    each = min(max(curvature - fixed, 0.0) / games, 0.25)
+    shift = min(rho, 1.0)
+    kappa = inflation(shift * (math.sqrt(1 - 4 * each) + each * shift))
+    return float(fixed + games * each / max(kappa, rho))
 
 
 @inlined

@@ -3,13 +3,24 @@
 import math
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
 from pscare_core.jit import inlined, internal
 from pscare_core.search.record import Floats, Matrix
 
-_EXPM1_TERMS, _ATANH_TERMS = 11, 15
-_EXPM1_SERIES = np.array([1 / math.factorial(power) for power in range(_EXPM1_TERMS, 0, -1)])
-_ATANH_SERIES = 1 / np.arange(2 * _ATANH_TERMS - 1, 0, -2)
+_TERMS = 12
+
+
+def _economised(series: list[float], low: float, high: float) -> Floats:
+    """Shorten a power series to `_TERMS`, with nearly the least error from `low` to `high`."""
+    short = Chebyshev.cast(Polynomial(series), domain=[low, high]).truncate(_TERMS)
+    return np.array(Polynomial.cast(short).coef, float)
+
+
+_EXP2_SERIES = _economised([math.log(2) ** k / math.factorial(k) for k in range(20)], -0.5, 0.5)
+_ATANH_SERIES = _economised([1 / (2 * k + 1) for k in range(20)], 0, 1 / 9)
+_LOG2_E = math.log2(math.e)
+_EXPONENT_BITS = 2.0**52 + 1023  # Add a whole number k, and the low bits are 2ᵏ's exponent field.
 
 
 @inlined
@@ -18,19 +29,28 @@ def logistic(margin: float) -> tuple[float, float]:
 
     Calls to the C library's `exp` and `log` would keep a loop from vectorising.
     """
-    small = -min(abs(margin), 40.0) / 256
-    excess = 0.0
-    for term in range(_EXPM1_TERMS):
-        excess = (excess + _EXPM1_SERIES[term]) * small
-    for _ in range(8):  # e^2x − 1 = (e^x − 1)(e^x + 1)
-        excess *= excess + 2
-    odds = 1 + excess
-    ratio = odds / (2 + odds)  # ln(1 + odds) = 2 atanh(ratio)
-    series = 0.0
-    for term in range(_ATANH_TERMS):
-        series = series * (ratio * ratio) + _ATANH_SERIES[term]
-    probability = (1.0 if margin > 0 else odds) / (1 + odds)
-    return probability, max(margin, 0.0) + 2 * ratio * series
+    power = -min(abs(margin), 40.0) * _LOG2_E
+    whole = np.floor(power + 0.5)
+    scale = np.int64(np.float64(whole + _EXPONENT_BITS).view(np.int64) << 52).view(np.float64)
+    odds = float(scale) * _series(_EXP2_SERIES, power - whole)
+    reciprocal = 1 / ((1 + odds) * (2 + odds))
+    ratio = odds * (1 + odds) * reciprocal  # ln(1 + odds) = 2 atanh(ratio)
+    probability = (1.0 if margin > 0 else odds) * (2 + odds) * reciprocal
+    return probability, max(margin, 0.0) + 2 * ratio * _series(_ATANH_SERIES, ratio * ratio)
+
+
+@inlined
+def _series(coefficients: Floats, x: float) -> float:
+    """A power series, in four strands that need not wait for each other."""
+    square = x * x
+    a, b = coefficients[_TERMS - 4], coefficients[_TERMS - 3]
+    c, d = coefficients[_TERMS - 2], coefficients[_TERMS - 1]
+    for term in range(_TERMS - 8, -1, -4):
+        a = a * (square * square) + coefficients[term]
+        b = b * (square * square) + coefficients[term + 1]
+        c = c * (square * square) + coefficients[term + 2]
+        d = d * (square * square) + coefficients[term + 3]
+    return float((a + x * b) + square * (c + x * d))
 
 
 @inlined

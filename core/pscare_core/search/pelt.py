@@ -13,18 +13,25 @@ import math
 import numpy as np
 
 from pscare_core.jit import compiled, internal
-from pscare_core.search.block import Block, follow_block, forget_bound, new_block, scan
-from pscare_core.search.fit import admit
-from pscare_core.search.numerics import add_scaled
+from pscare_core.search.block import (
+    Block,
+    catch_up,
+    forget_bound,
+    forget_entries,
+    is_loose,
+    is_spent,
+    new_block,
+    scan,
+)
+from pscare_core.search.fit import start_near
 from pscare_core.search.problem import Prior, Problem, opening_cost
 from pscare_core.search.record import Floats, Record, record
-from pscare_core.search.solver import borrow_inverse, follow, segment_cost, sharpen
+from pscare_core.search.solver import cost_up_to, follow, own_inverse, segment_cost
+from pscare_core.search.warm import warm_window
 from pscare_core.search.window import Window, new_window, widen, window_under
 
 TIE = 1e-7
 """Totals this close are equal and the earlier start wins, so rounding never picks the optimum."""
-
-_STALE_GAIN = 0.1  # Past this, a new anchor rules out a close candidate more cheaply than fits do.
 
 
 @record
@@ -86,12 +93,42 @@ def advance(search: Search, oldest: int) -> int:
         _settle(search, family, max(oldest, family.first))
 
     if holder.leader != incumbent:
-        for block in holder.blocks:
-            if block.low <= incumbent <= block.high:
-                forget_bound(block)
+        _forget_bound_on(holder, incumbent)
     problem.code_length[leader.end] = search.best
     problem.previous[leader.end] = problem.position[search.leader.start]
     return search.fits
+
+
+@compiled
+def retreat(search: Search, now: int, leader: int) -> None:
+    """Go back to boundary `now`, whose optimum's last segment starts at `leader`.
+
+    The entries after it must still be in the log. What was known by then is kept.
+    """
+    problem, families, old = search.problem, search.families, search.leader
+    if old.start == leader < now:
+        widen(problem, old, leader, now)
+    else:
+        _forget_bound_on(search.leading, old.start)
+        search.leading.leader, search.leading, families[0].leader = -1, families[0], leader
+        search.leader = new_window(problem, leader)
+        widen(problem, search.leader, leader, now)
+        start_near(search.leader.fit, old.fit)
+    while len(families) > 1 and families[-1].first >= now:
+        families.pop()
+    for family in families:
+        family.blocks = [block for block in family.blocks if block.born <= now]
+        for block in family.blocks:
+            if block.reached > now:
+                forget_entries(problem, block)
+
+
+@internal
+def _forget_bound_on(family: Family, start: int) -> None:
+    """A candidate that has stopped leading needs a bound again."""
+    for block in family.blocks:
+        if block.low <= start <= block.high:
+            forget_bound(block)
 
 
 @internal
@@ -108,9 +145,8 @@ def _settle(search: Search, family: Family, oldest: int) -> None:
     problem, blocks, now = search.problem, family.blocks, search.leader.end
     while len(blocks) > 0 and blocks[-1].high < oldest:
         blocks.pop()
-    for block in blocks:
-        block.low = max(block.low, oldest)
-        follow_block(problem, block, now - 1)
+    if len(blocks) > 0:
+        blocks[-1].low = max(blocks[-1].low, oldest)
 
     incumbent = family.leader
     index, unchecked = _pass_over(search, family, 0, min(now - problem.min_segment, family.last))
@@ -118,16 +154,20 @@ def _settle(search: Search, family: Family, oldest: int) -> None:
         if index == len(blocks) or blocks[index].high < unchecked:
             if index == 0:  # The newest block reaches ahead, to candidates soon to come of age.
                 start = min(unchecked + 2 * problem.min_segment // 3, family.last)
-                window = _window_from(search, start, family.prior)
+                window = window_under(problem, start, family.prior)
+                widen(problem, window, start, now)
             else:
                 newer = blocks[index - 1]
-                window = _warm_window_from(search, newer.low - 1, newer)
+                window = warm_window(
+                    problem, newer.low - 1, newer, search.leader, family.leader >= 0
+                )
             _anchor(search, family, index, window, oldest)
         block = blocks[index]
         if _rule_out(search, family, block, incumbent):
             index, unchecked = _pass_over(search, family, index + 1, min(unchecked, block.low - 1))
         else:
-            _anchor(search, family, index, _warm_window_from(search, block.high, block), oldest)
+            window = warm_window(problem, block.high, block, search.leader, family.leader >= 0)
+            _anchor(search, family, index, window, oldest)
 
 
 @internal
@@ -136,7 +176,7 @@ def _pass_over(search: Search, family: Family, index: int, unchecked: int) -> tu
     blocks, ceiling = family.blocks, search.best + TIE
     while index < len(blocks):
         block = blocks[index]
-        if block.high < unchecked or block.held + block.growth <= ceiling:
+        if block.high < unchecked or block.held <= ceiling:
             break
         index, unchecked = index + 1, min(unchecked, block.low - 1)
     return index, unchecked
@@ -146,19 +186,21 @@ def _pass_over(search: Search, family: Family, index: int, unchecked: int) -> tu
 def _rule_out(search: Search, family: Family, block: Block, incumbent: int) -> bool:
     """Settle every candidate of the block, by its bound or by a fit, or ask for a new anchor."""
     problem, bounds, now = search.problem, search.bounds, search.leader.end
+    catch_up(problem, block, now)
+    if block.held > search.best + TIE:
+        return True
     fresh = block.born == now
-    worn_out = block.scan_work > 20 * (now - block.low) + block.fit.size**3 // 20
-    if not fresh and (block.reach > 1 or worn_out):
+    if not fresh and is_spent(block):
         return False
     scan(problem, block, incumbent, bounds)
-    while block.held + block.growth <= search.best + TIE:
+    while block.held <= search.best + TIE:
         start, least = -1, search.best + TIE
         for candidate in range(block.low, min(block.high, now - problem.min_segment) + 1):
             if bounds[candidate] <= least and candidate != family.leader:
                 start, least = candidate, bounds[candidate]
         if start < 0:
             break
-        if not fresh and (block.flat or block.scanned.gain > _STALE_GAIN):
+        if not fresh and is_loose(block):
             return False
         _challenge(search, family, block, start)
         bounds[start] = math.inf
@@ -168,10 +210,15 @@ def _rule_out(search: Search, family: Family, block: Block, incumbent: int) -> b
 @internal
 def _challenge(search: Search, family: Family, block: Block, start: int) -> None:
     """Fit one of the block's candidates, and let it lead if it is the best."""
-    problem, window = search.problem, _warm_window_from(search, start, block)
-    total = opening_cost(problem, start, family.prior) + segment_cost(problem, window)
+    problem = search.problem
+    window = warm_window(problem, start, block, search.leader, family.leader >= 0)
+    opening = opening_cost(problem, start, family.prior)
+    needed = search.best + (TIE if start < search.leader.start else -TIE)
+    total = opening + cost_up_to(problem, window, needed + TIE - opening)
     search.fits += 1
-    if total < search.best + (TIE if start < search.leader.start else -TIE):
+    if total < needed:
+        if len(window.fit.inverse) > 0:
+            own_inverse(window.fit)
         search.leading.leader = -1
         search.leader, search.best, search.leading, family.leader = window, total, family, start
 
@@ -180,38 +227,13 @@ def _challenge(search: Search, family: Family, block: Block, start: int) -> None
 def _anchor(search: Search, family: Family, index: int, window: Window, oldest: int) -> None:
     """Insert a block anchored on `window`. It takes over the candidates that it covers."""
     problem, blocks = search.problem, family.blocks
-    cost = segment_cost(problem, window)
     search.fits += 1
-    sharpen(window)
-    block = new_block(problem, window, cost, oldest, search.best)
+    block = new_block(problem, window, oldest, (family.leader, search.best))
     while index < len(blocks) and blocks[index].low >= block.low:
         blocks.pop(index)
     if index < len(blocks):
         blocks[index].high = min(blocks[index].high, block.low - 1)
     blocks.insert(index, block)
-
-
-@internal
-def _window_from(search: Search, start: int, prior: Prior) -> Window:
-    window = window_under(search.problem, start, prior)
-    widen(search.problem, window, start, search.leader.end)
-    return window
-
-
-@internal
-def _warm_window_from(search: Search, start: int, block: Block) -> Window:
-    """A window that contains the block's anchor, and so can start from its φ and its inverse."""
-    problem, anchor = search.problem, block.fit
-    window, known = window_under(problem, start, anchor.prior), len(anchor.inverse)
-    for slot in range(known):
-        admit(problem, window.fit, int(anchor.column[slot]))
-        window.fit.value[slot] = anchor.value[slot]
-    widen(problem, window, start, search.leader.end)
-    if not block.flat:  # Then it has followed where the newer entries lead.
-        add_scaled(window.fit.value, -1.0, block.scanned.step, known)
-        add_scaled(window.fit.value, -1.0, block.recent.step, known)
-    borrow_inverse(window.fit, anchor.inverse)
-    return window
 
 
 @compiled

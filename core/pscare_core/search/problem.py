@@ -26,6 +26,7 @@ class Problem(Record):
     first: Indices
     second: Indices
     shared: Matrix
+    steady: int  # How many of those, home first, depend only on the items and who is at home.
     # By entry.
     row: Indices
     tally: Matrix  # By line, then entry: see `loss.py`.
@@ -41,6 +42,9 @@ class Problem(Record):
     length_weight: float
     penalty: float
     min_segment: int
+    few_columns: (
+        int  # Up to here a fit always has a whole inverse. The results do not depend on it.
+    )
 
 
 @compiled
@@ -53,18 +57,19 @@ def new_prior(price: float, mean: Floats, variance: Floats) -> Prior:
 
 @compiled
 def new_problem(
-    rows: tuple[Indices, Indices, Matrix],
+    rows: tuple[Indices, Indices, Matrix, int],
     entries: tuple[Indices, Matrix],
     boundaries: tuple[Integers, Floats, Integers],
     variance: Floats,
     constants: tuple[float, float, float, int],
+    few_columns: int,
 ) -> Problem:
     """Wrap the arrays, which stay shared with the caller."""
     problem = Problem()
-    problem.first, problem.second, problem.shared = rows
+    problem.first, problem.second, problem.shared, problem.steady = rows
     problem.row, problem.tally = entries
     problem.position, problem.code_length, problem.previous = boundaries
-    problem.variance = variance
+    problem.variance, problem.few_columns = variance, few_columns
     problem.loss_weight, problem.length_weight, problem.penalty, problem.min_segment = constants
     problem.plain = new_prior(problem.penalty, variance[:0], variance[:0])
     return problem
@@ -87,9 +92,3 @@ def complexity(problem: Problem, length: int, information: float) -> float:
     if problem.length_weight > 0:
         return problem.length_weight * math.log(length)
     return information
-
-
-@borrowing
-def column_information(variance: float, mass: float) -> float:
-    """½ ln(1 + σ² Σx² / 4): one column's share of the `mixture` complexity."""
-    return 0.5 * math.log1p(0.25 * variance * mass)

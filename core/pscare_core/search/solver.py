@@ -1,75 +1,153 @@
-"""Minimise a window's penalised loss by Newton's method, reusing the inverse Hessian."""
+"""Minimise a window's penalised loss by Newton's method.
+
+A step comes from the fit's inverse Hessian, however old, or by conjugate gradients if it has none.
+A few items always have one. Otherwise the fit counts the work that a new inverse would have saved,
+and makes one when that has paid for it, which in a large league of few games is never.
+"""
 
 import math
 
 import numpy as np
 
 from pscare_core.jit import borrowing, compiled, internal
-from pscare_core.search.fit import Fit, add_row_response, along, information
+from pscare_core.search.expansion import absorb, count_terms, expand
+from pscare_core.search.fit import (
+    Fit,
+    add_row_response,
+    along,
+    information,
+    reach,
+    weak_prior,
+)
+from pscare_core.search.hessian import conjugate_gradients, factorise, weighted_square
 from pscare_core.search.loss import score
 from pscare_core.search.numerics import add_scaled, dot
 from pscare_core.search.problem import Problem, complexity
 from pscare_core.search.record import Floats, Indices, Matrix
-from pscare_core.search.window import Window, evaluate, factorise, widen
+from pscare_core.search.window import Window, evaluate, evaluate_rows, widen
 
-TOLERANCE = 1e-10
+TOLERANCE = 1e-9
 """On the squared Newton decrement, which is twice the distance left in J."""
 
 _MAX_ITERATIONS = 500
+_FORCING = 1e-4  # Far from the minimum, a step need not be better than the quadratic model is.
+_MOST_INVERTED, _MOST_SQUARES_PER_ROW, _MOST_UNKNOWN = 1024, 60, 64
+# Rough nanoseconds. They decide how much work is done, never the result.
+_PER_ROW_EVALUATED, _PER_ROW_MULTIPLIED, _PER_SQUARE, _PER_CUBE = 4.0, 2.5, 0.2, 0.15
+_PER_TERM_EVALUATED, _PER_TERM_SUMMED = 0.4, 3.0
 
 
 @compiled
 def minimise(window: Window, tolerance: float, enough: float) -> float:
     """Move the fit to the minimum and return J, or stop as soon as J is known to be below `enough`.
 
-    An old inverse serves for as long as it converges quickly. Returns NaN if nothing converges.
+    The window is left evaluated, and the fit's `step` is the one that would have come next.
+    Returns NaN if nothing converges.
     """
+    return _minimise(window, tolerance, enough, math.inf)
+
+
+@internal
+def _minimise(window: Window, tolerance: float, enough: float, too_much: float) -> float:
+    """The same, but it also stops with a lower bound on J that is above `too_much`."""
     fit = window.fit
-    step = np.zeros(fit.size)
-    # Factorising costs about size³ operations, and one more iteration about 100 for each row.
-    patience = 0.2 if fit.size**3 > 1000 * window.rows else 0.02
+    _drop_if_outgrown(window)
     evaluate(window)
-    stale = True
-    refresh = len(fit.inverse) == 0
-    last_decrement = math.inf
-    for _ in range(_MAX_ITERATIONS):
-        if window.objective < enough:
+    last_decrement, fresh = math.inf, False
+    for iteration in range(_MAX_ITERATIONS):
+        most_left = 0.5 * weighted_square(window.gradient, fit.variance, fit.size)
+        if window.objective < enough or most_left < tolerance / 4:
+            fit.step[: fit.size] = 0.0
             return window.objective
-        if refresh:
+        if window.objective - most_left > too_much:
+            return window.objective - most_left
+        renew = _inverse_pays(window)
+        if window.expanded and (renew or len(fit.inverse) == 0):
+            evaluate_rows(window)
+        if renew:
             factorise(window)
-            stale = False
-        decrement = _newton_step(window, step)
+            fresh = True
+        decrement, short = _newton_step(window, tolerance)
         if decrement < tolerance:
             return window.objective - 0.5 * decrement
-        refresh = stale and decrement > patience * last_decrement
-        if not refresh:
-            refresh = _descend(window, step, decrement) < 1
-            stale, last_decrement = True, decrement
+        if fresh or len(fit.inverse) == 0:
+            # |ℓ‴| ≤ ℓ″, so a true Newton step errs by at most this.
+            error = short + decrement * reach(fit.step, window.extent, fit.size) / 3
+            if error < min(tolerance, TOLERANCE):
+                return window.objective - 0.5 * decrement
+        elif decrement > 0.2 * last_decrement:
+            drop_inverse(fit)
+            continue
+        elif iteration > 0:
+            fit.debt += _PER_ROW_EVALUATED * window.rows + _PER_SQUARE * fit.size**2
+        if _descend(window, decrement) < 1:
+            drop_inverse(fit)
+        last_decrement, fresh = decrement, False
     return math.nan
 
 
 @borrowing
-def _newton_step(window: Window, step: Floats) -> float:
-    """Set step = A⁻¹g and return g · step."""
-    fit, gradient, inverse = window.fit, window.gradient, window.fit.inverse
-    for slot in range(len(inverse)):
-        step[slot] = dot(inverse[slot], gradient, len(inverse))
-    for slot in range(len(inverse), fit.size):
-        step[slot] = fit.variance[slot] * gradient[slot]
-    return dot(step, gradient, fit.size)
+def _inverse_pays(window: Window) -> bool:
+    fit = window.fit
+    if len(fit.inverse) == 0 and fit.size <= fit.few:
+        return True
+    price = _PER_CUBE * fit.size**3 + _PER_ROW_EVALUATED * window.rows
+    return fit.debt > price and fit.size <= _MOST_INVERTED and _has_room_for_inverse(window)
 
 
 @borrowing
-def _descend(window: Window, step: Floats, decrement: float) -> float:
+def _has_room_for_inverse(window: Window) -> bool:
+    size = window.fit.size
+    if size <= window.fit.few or weak_prior(window.fit):
+        return True
+    return size <= _MOST_INVERTED and size**2 <= _MOST_SQUARES_PER_ROW * window.rows
+
+
+@internal
+def _drop_if_outgrown(window: Window) -> None:
+    known = len(window.fit.inverse)
+    if known > 0 and (window.fit.size > known + _MOST_UNKNOWN or not _has_room_for_inverse(window)):
+        drop_inverse(window.fit)
+
+
+@internal
+def drop_inverse(fit: Fit) -> None:
+    fit.inverse = np.zeros((0, 0))
+
+
+@internal
+def _newton_step(window: Window, tolerance: float) -> tuple[float, float]:
+    """Set the fit's step to A⁻¹g. Returns g · step, and the most that a partial solve is short."""
+    fit, gradient, short = window.fit, window.gradient, 0.0
+    if len(fit.inverse) > 0:
+        apply_inverse(fit, gradient, fit.step)
+    else:
+        short, products = conjugate_gradients(window, gradient, fit.step, tolerance / 2, _FORCING)
+        saved = _PER_ROW_MULTIPLIED * window.rows * products - 2 * _PER_SQUARE * fit.size**2
+        fit.debt = max(fit.debt + saved, 0.0)
+    return dot(fit.step, gradient, fit.size), short
+
+
+@borrowing
+def apply_inverse(fit: Fit, vector: Floats, result: Floats) -> None:
+    inverse = fit.inverse
+    for slot in range(len(inverse)):
+        result[slot] = dot(inverse[slot], vector, len(inverse))
+    for slot in range(len(inverse), fit.size):
+        result[slot] = fit.variance[slot] * vector[slot]
+
+
+@borrowing
+def _descend(window: Window, decrement: float) -> float:
     """Take as much of the step as lowers the objective, and return that fraction."""
     fit = window.fit
     ceiling = window.objective * (1 + 1e-12) + 1e-10  # A rise within rounding error is none.
     fraction = 1.0
-    add_scaled(fit.value, -1.0, step, fit.size)
+    add_scaled(fit.value, -1.0, fit.step, fit.size)
     evaluate(window)
     while window.objective > ceiling - 0.1 * fraction * decrement and fraction > 1e-15:
         fraction *= 0.5
-        add_scaled(fit.value, fraction, step, fit.size)
+        add_scaled(fit.value, fraction, fit.step, fit.size)
         evaluate(window)
     return fraction
 
@@ -77,11 +155,25 @@ def _descend(window: Window, step: Floats, decrement: float) -> float:
 @compiled
 def segment_cost(problem: Problem, window: Window) -> float:
     """Fit the window and return C(s, t)."""
-    loss = minimise(window, TOLERANCE, -math.inf)
+    return cost_up_to(problem, window, math.inf)
+
+
+@internal
+def cost_up_to(problem: Problem, window: Window, most: float) -> float:
+    """C(s, t), or some value above `most` if it is."""
+    length = problem.position[window.end] - problem.position[window.start]
+    charge = complexity(problem, length, information(window.fit))
+    weight = problem.loss_weight
+    return weight * fitted_loss(window, TOLERANCE, (most - charge) / weight) + charge
+
+
+@internal
+def fitted_loss(window: Window, tolerance: float, most: float) -> float:
+    """J, or some value above `most` if it is."""
+    loss = _minimise(window, tolerance, -math.inf, most)
     if math.isnan(loss):
         raise ArithmeticError("a fit did not converge")
-    length = problem.position[window.end] - problem.position[window.start]
-    return problem.loss_weight * loss + complexity(problem, length, information(window.fit))
+    return loss
 
 
 @compiled
@@ -90,39 +182,45 @@ def regime_cost(problem: Problem, window: Window) -> float:
     return window.fit.prior.price + segment_cost(problem, window)
 
 
-@internal
-def sharpen(window: Window) -> None:
-    """Take one exact Newton step from a converged fit, just evaluated, leaving the true inverse."""
-    fit = window.fit
-    step = np.zeros(fit.size)
-    factorise(window)
-    _newton_step(window, step)
-    add_scaled(fit.value, -1.0, step, fit.size)
-
-
 @compiled
+def finish(window: Window) -> None:
+    """Take the step that `minimise` left, and evaluate."""
+    add_scaled(window.fit.value, -1.0, window.fit.step, window.fit.size)
+    evaluate(window)
+
+
+@internal
 def polish(window: Window) -> None:
     """Take a converged fit to machine precision, so that the path to it leaves no trace."""
-    for _ in range(2):
-        evaluate(window)
-        sharpen(window)
+    fit = window.fit
+    for turn in range(3):
+        add_scaled(fit.value, -1.0, fit.step, fit.size)
+        evaluate_rows(window)
+        if turn < 2:
+            conjugate_gradients(window, window.gradient, fit.step, 1e-26, 1e-12)
 
 
 @compiled
 def follow(problem: Problem, window: Window) -> None:
-    """Add the next entry to a fitted window, with a rank-one update of its inverse and of φ."""
-    entry, fit = window.end, window.fit
+    """Add the next entry to a fitted window, and move φ and any inverse by a rank-one update."""
+    entry, fit, expanded = window.end, window.fit, window.expanded
     widen(problem, window, window.start, entry + 1)
-    if len(fit.inverse) == 0:
-        return
-    if len(fit.inverse) < fit.size:
-        fit.inverse = _padded_inverse(fit)
-    row, inverse = int(problem.row[entry]), fit.inverse
+    window.expanded = expanded and absorb(problem, fit, window.expansion, entry)
+    if problem.steady < len(window.shared) and len(fit.inverse) > 0:
+        _expand_if_it_pays(problem, window)
+    row = int(problem.row[entry])
     first, second = fit.slot[problem.first[row]], fit.slot[problem.second[row]]
     lead = along(fit.value, first, second, problem.shared, row)
     _, residual, weight = score(problem.tally, entry, lead)
-    response = np.zeros(fit.size)
-    add_row_response(response, 1.0, fit, first, second, problem.shared, row)
+    _drop_if_outgrown(window)
+    if len(fit.inverse) == 0:  # Only the two items move much, and their masses say how far.
+        for slot, sign in ((first, 1.0), (second, -1.0)):
+            fit.value[slot] -= sign * residual / (1 / fit.variance[slot] + fit.mass[slot] / 4)
+        return
+    if len(fit.inverse) < fit.size:
+        own_inverse(fit)
+    inverse, response = fit.inverse, np.zeros(fit.size)
+    add_row_response(response, fit, first, second, problem.shared, row)
     damping = 1 / (1 + weight * along(response, first, second, problem.shared, row))
     for slot in range(fit.size):
         add_scaled(inverse[slot], -weight * damping * response[slot], response, fit.size)
@@ -130,21 +228,27 @@ def follow(problem: Problem, window: Window) -> None:
 
 
 @internal
-def _padded_inverse(fit: Fit) -> Matrix:
-    """A copy of the inverse that covers every slot, new ones by their prior."""
+def _expand_if_it_pays(problem: Problem, window: Window) -> None:
+    """What an expansion saves pays for the next. So does part of what it would have saved."""
+    terms = count_terms(len(window.shared) - problem.steady)
+    pairings = window.expansion.pairings if window.expanded else window.fit.size**2
+    saved = 2 * (_PER_ROW_EVALUATED * window.rows - _PER_TERM_EVALUATED * terms * pairings)
+    price = _PER_TERM_SUMMED * terms * (window.end - window.start)
+    window.credit = min(max(window.credit + saved * (1 if window.expanded else 0.25), 0), 2 * price)
+    if not window.expanded and window.credit > price:
+        window.expansion = expand(problem, window.fit, window.start, window.end)
+        window.expanded, window.credit = True, window.credit - price
+
+
+@internal
+def own_inverse(fit: Fit) -> None:
+    """Replace an inverse, which may be borrowed, by a copy that has new slots by their prior."""
     known, padded = fit.inverse, np.zeros((fit.size, fit.size))
     for slot in range(len(known)):
         add_scaled(padded[slot], 1.0, known[slot], len(known))
     for slot in range(len(known), fit.size):
         padded[slot, slot] = fit.variance[slot]
-    return padded
-
-
-@internal
-def borrow_inverse(fit: Fit, inverse: Matrix) -> None:
-    """Start from a copy of another fit's inverse, whose slots must be this one's first."""
-    fit.inverse = inverse
-    fit.inverse = _padded_inverse(fit)
+    fit.inverse = padded
 
 
 @compiled

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from pscare_core.jit import borrowing, compiled, internal
+from pscare_core.jit import borrowing, compiled, inlined, internal
+from pscare_core.search.expansion import Expansion, evaluate_expansion, within_reach
 from pscare_core.search.fit import Fit, admit, new_fit
-from pscare_core.search.loss import mass, matches, score_all
-from pscare_core.search.numerics import dot, invert
+from pscare_core.search.loss import mass, score_all
+from pscare_core.search.numerics import dot
 from pscare_core.search.problem import Prior, Problem
 from pscare_core.search.record import Floats, Indices, Matrix, Record, record
 
@@ -22,13 +23,18 @@ class Window(Record):
     first: Indices  # Slots.
     second: Indices
     shared: Matrix  # By column, then row.
+    extent: Floats  # The largest |x| that each shared column has had.
     tally: Matrix  # By line, then row.
+    expanded: bool  # Whether the expansion can stand in for the rows.
+    expansion: Expansion
+    credit: float  # The work that expansions have saved, or would have.
     # Left by `evaluate`.
     objective: float
     gradient: Floats
+    weight: Floats
+    # Scratch, by row.
     lead: Floats
     residual: Floats
-    weight: Floats
 
 
 @compiled
@@ -48,6 +54,7 @@ def window_under(problem: Problem, boundary: int, prior: Prior) -> Window:
     window.first = np.empty(capacity, np.uint32)
     window.second = np.empty(capacity, np.uint32)
     window.shared = np.empty((problem.shared.shape[1], capacity))
+    window.extent = np.zeros(problem.shared.shape[1])
     window.tally = np.empty((len(problem.tally), capacity))
     window.lead = np.empty(capacity)
     window.residual = np.empty(capacity)
@@ -56,87 +63,137 @@ def window_under(problem: Problem, boundary: int, prior: Prior) -> Window:
     return window
 
 
+@internal
+def copy_window(problem: Problem, source: Window) -> Window:
+    """The same tallies and φ, with no inverse."""
+    window, rows = window_under(problem, source.start, source.fit.prior), source.rows
+    window.end, window.rows, fit = source.end, rows, window.fit
+    for slot in range(source.fit.size):
+        admit(problem, fit, int(source.fit.column[slot]))
+        fit.value[slot], fit.mass[slot] = source.fit.value[slot], source.fit.mass[slot]
+    _copy(window.place, source.place, len(source.place))
+    _copy(window.first, source.first, rows)
+    _copy(window.second, source.second, rows)
+    _copy(window.extent, source.extent, len(source.extent))
+    for slot in range(len(source.shared)):
+        _copy(window.shared[slot], source.shared[slot], rows)
+    for line in range(len(source.tally)):
+        _copy(window.tally[line], source.tally[line], rows)
+    return window
+
+
+@inlined
+def _copy(target: Floats | Indices, source: Floats | Indices, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]
+
+
 @compiled
 def widen(problem: Problem, window: Window, start: int, end: int) -> None:
-    """Grow the window to `[start, end)`, which must contain it."""
-    fit, place, shared, masses = window.fit, window.place, problem.shared, window.fit.mass
-    rows, tally = problem.row, problem.tally
-    first, second, row_tally = window.first, window.second, window.tally
+    """Make the window `[start, end)`, by adding or removing entries at either side.
+
+    A row or an item that loses all its entries stays, with nothing in it.
+    """
     for low, high in ((start, window.start), (window.end, end)):
+        if low < high:
+            _count(problem, window, low, high, 1.0)
+    for low, high in ((start, window.start), (window.end, end)):
+        if low > high:
+            _count(problem, window, high, low, -1.0)
+    window.start, window.end, window.expanded = start, end, False
+
+
+@borrowing
+def _count(problem: Problem, window: Window, low: int, high: int, sign: float) -> None:
+    rows, place, tally = problem.row[low:high], window.place, window.tally
+    for row in rows:
+        if place[row] == 0:
+            _add_row(problem, window, row)
+    for line in range(len(tally)):
+        totals, amounts = tally[line], problem.tally[line, low:high]
+        for entry in range(len(rows)):
+            totals[np.uint32(place[rows[entry]] - 1)] += sign * amounts[entry]
+    if len(rows) < window.rows:
         for entry in range(low, high):
-            row = rows[entry]
-            if place[row] == 0:
-                here = window.rows
-                window.rows += 1
-                place[row] = window.rows
-                first[here] = admit(problem, fit, int(problem.first[row]))
-                second[here] = admit(problem, fit, int(problem.second[row]))
-                for line in range(len(tally)):
-                    row_tally[line, here] = 0.0
-                for slot in range(shared.shape[1]):
-                    window.shared[slot, here] = shared[row, slot]
-            here, amount = place[row] - 1, mass(tally, entry)
-            for line in range(len(tally)):
-                row_tally[line, here] += tally[line, entry]
-            masses[first[here]] += amount
-            masses[second[here]] += amount
-            for slot in range(shared.shape[1]):
-                masses[slot] += amount * shared[row, slot] ** 2
-    window.start, window.end = start, end
+            _weigh(window, place[problem.row[entry]] - 1, sign * mass(problem.tally, entry))
+    else:
+        for slot in range(window.fit.size):
+            window.fit.mass[slot] = 0.0
+        for here in range(window.rows):
+            _weigh(window, here, mass(tally, here))
+
+
+@inlined
+def _add_row(problem: Problem, window: Window, row: int) -> None:
+    here = window.rows
+    window.place[row] = window.rows = here + 1
+    window.first[here] = admit(problem, window.fit, int(problem.first[row]))
+    window.second[here] = admit(problem, window.fit, int(problem.second[row]))
+    for line in range(len(window.tally)):
+        window.tally[line, here] = 0.0
+    for slot in range(len(window.shared)):
+        window.shared[slot, here] = problem.shared[row, slot]
+        window.extent[slot] = max(window.extent[slot], abs(problem.shared[row, slot]))
+
+
+@inlined
+def _weigh(window: Window, here: int, amount: float) -> None:
+    masses, shared = window.fit.mass, window.shared
+    masses[window.first[here]] += amount
+    masses[window.second[here]] += amount
+    for slot in range(len(shared)):
+        masses[slot] += amount * shared[slot, here] ** 2
 
 
 @borrowing
 def evaluate(window: Window) -> None:
-    """Compute Σℓ + ½ Σ(φ − μ)²/σ², its gradient and each row's curvature at the fit's φ."""
+    """Compute Σℓ + ½ Σ(φ − μ)²/σ² and its gradient at the fit's φ.
+
+    Unless the window is still `expanded` afterwards, each row's curvature is there too.
+    """
+    if window.expanded and within_reach(window.expansion, window.fit, window.extent):
+        penalty = _evaluate_prior(window)
+        window.objective = penalty + evaluate_expansion(window.expansion, window.gradient)
+    else:
+        window.expanded = False
+        evaluate_rows(window)
+
+
+@borrowing
+def evaluate_rows(window: Window) -> None:
+    """The same, always with the curvatures."""
     rows, first, second, shared = window.rows, window.first, window.second, window.shared
     lead, residual, gradient = window.lead, window.residual, window.gradient
-    value, mean, variance = window.fit.value, window.fit.mean, window.fit.variance
+    value = window.fit.value
     for row in range(rows):
         lead[row] = value[first[row]] - value[second[row]]
+    add_shared(window, value, lead)
+    loss = score_all(window.tally, rows, lead, residual, window.weight)
+    window.objective = loss + _evaluate_prior(window)
     for slot in range(len(shared)):
-        coefficient = value[slot]
-        for row in range(rows):
-            lead[row] += coefficient * shared[slot, row]
-    objective = score_all(window.tally, rows, lead, residual, window.weight)
-    for slot in range(window.fit.size):
-        gradient[slot] = (value[slot] - mean[slot]) / variance[slot]
-        objective += 0.5 * (value[slot] - mean[slot]) * gradient[slot]
-    for slot in range(len(shared)):
-        gradient[slot] += dot(residual, shared[slot], rows)
+        if window.extent[slot] > 0:
+            gradient[slot] += dot(residual, shared[slot], rows)
     for row in range(rows):
         gradient[first[row]] += residual[row]
         gradient[second[row]] -= residual[row]
-    window.objective = objective
 
 
-@compiled
-def played(window: Window) -> Floats:
-    """Each item's matches in the window, by slot."""
-    counts = np.zeros(window.fit.size)
-    for row in range(window.rows):
-        counts[window.first[row]] += matches(window.tally, row)
-        counts[window.second[row]] += matches(window.tally, row)
-    return counts
-
-
-@internal
-def factorise(window: Window) -> None:
-    """Give the fit the inverse Hessian at the φ last evaluated."""
-    fit, first, second, shared = window.fit, window.first, window.second, window.shared
-    weights = window.weight
-    hessian = np.zeros((fit.size, fit.size))
+@inlined
+def _evaluate_prior(window: Window) -> float:
+    fit, gradient, penalty = window.fit, window.gradient, 0.0
+    value, mean, variance = fit.value, fit.mean, fit.variance
     for slot in range(fit.size):
-        hessian[slot, slot] = 1 / fit.variance[slot]
-    for row in range(window.rows):
-        a, b, weight = first[row], second[row], weights[row]
-        hessian[a, a] += weight
-        hessian[b, b] += weight
-        hessian[max(a, b), min(a, b)] -= weight
-        for slot in range(len(shared)):
-            pull = weight * shared[slot, row]
-            hessian[a, slot] += pull
-            hessian[b, slot] -= pull
-            for other in range(slot + 1):
-                hessian[slot, other] += pull * shared[other, row]
-    invert(hessian, fit.variance)
-    fit.inverse = hessian
+        gradient[slot] = (value[slot] - mean[slot]) / variance[slot]
+        penalty += 0.5 * (value[slot] - mean[slot]) * gradient[slot]
+    return penalty
+
+
+@inlined
+def add_shared(window: Window, vector: Floats, leads: Floats) -> None:
+    """Add to each row's lead the shared columns' part of x · vector."""
+    shared = window.shared
+    for slot in range(len(shared)):
+        if window.extent[slot] > 0:
+            coefficient = vector[slot]
+            for row in range(window.rows):
+                leads[row] += coefficient * shared[slot, row]

@@ -1,0 +1,89 @@
+"""Every use of the parts of Numba that it does not promise to keep.
+
+`pyproject.toml` admits only the versions on which `tests/core/test_numba_internals.py` has passed.
+"""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numba
+from numba import types
+from numba.core import cgutils, imputils
+from numba.experimental import structref
+from numba.extending import (
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    overload,
+    register_model,
+)
+
+NO_C_WRAPPER = {"no_cfunc_wrapper": True}
+"""Options for a function that C never calls, which then compiles sooner."""
+COUNTED, UNCOUNTED = {"_nrt": True}, {"_nrt": False}
+"""Options for a function that does or does not count references."""
+
+
+@contextmanager
+def cache_folder(folder: str) -> Iterator[None]:
+    """Functions that are decorated meanwhile keep their machine code in `folder`."""
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+class Record(structref.StructRefProxy):  # type: ignore[misc]
+    """Compiled code calls a subclass for a zeroed instance. To Python it is an opaque handle."""
+
+
+@structref.register
+class _RecordType(types.StructRef):  # type: ignore[misc]
+    """What Numba knows of every record."""
+
+
+def define_record(cls: type, fields: Sequence[tuple[str, Any]]) -> Any:
+    """Teach Numba a subclass of `Record` with these names and types, and return its type."""
+
+    def initialise(self: Any, fields: Any) -> None:
+        types.StructRef.__init__(self, fields)
+        self.name = cls.__name__  # Numba's own name spells out every field, in every symbol.
+
+    # Numba pickles types into its cache, so this one must be importable.
+    name = f"{cls.__name__}Type"
+    kind = type(name, (_RecordType,), {"__module__": cls.__module__, "__init__": initialise})
+    setattr(sys.modules[cls.__module__], name, kind)
+    register_model(kind)(models.StructRefModel)
+    lower_getattr_generic(kind)(_get_field)
+    lower_setattr_generic(kind)(_set_field)
+    structref.define_boxing(kind, cls)
+    layout = kind(fields)
+    overload(cls)(lambda: lambda: structref.new(layout))
+    return layout
+
+
+def _get_field(context: Any, builder: Any, kind: Any, instance: Any, name: str) -> Any:
+    value = getattr(_fields(context, builder, kind, instance), name)
+    return imputils.impl_ret_borrowed(context, builder, kind.field_dict[name], value)
+
+
+def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    (kind, given), (instance, value) = signature.args, arguments
+    fields, field_kind = _fields(context, builder, kind, instance), kind.field_dict[name]
+    value = context.cast(builder, value, given, field_kind)
+    if context.data_model_manager[field_kind].contains_nrt_meminfo():
+        context.nrt.incref(builder, field_kind, value)  # Fails to compile in `borrowing` code.
+        context.nrt.decref(builder, field_kind, getattr(fields, name))
+    setattr(fields, name, value)
+
+
+def _fields(context: Any, builder: Any, kind: Any, instance: Any) -> Any:
+    """Reach a record's fields. Numba's own way is closed to code that counts no references."""
+    owner = cgutils.create_struct_proxy(kind)(context, builder, value=instance).meminfo
+    data = type(context.nrt)(context, enabled=True).meminfo_data(builder, owner)
+    payload = kind.get_data_type()
+    pointer = builder.bitcast(data, context.get_value_type(payload).as_pointer())
+    return cgutils.create_struct_proxy(payload)(context, builder, ref=pointer)
