@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
+from urllib.parse import urlsplit
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, errors
 
@@ -31,6 +32,8 @@ MAX_RECORD_BYTES = 8 << 20
 
 _CONNECT_TIMEOUT_MS = 5_000
 _BATCH_BYTES = 256 << 10
+_SILENT: set[tuple[str, int]] = set()
+"""Bootstrap servers that are left alone for as long as others answer."""
 
 logging.getLogger("kafka").addHandler(logging.NullHandler())
 
@@ -73,6 +76,7 @@ def new_producer(
 def _connect(make: Callable[..., Client], settings: KafkaSettings, **options: Any) -> Client:
     opened: list[Network] = []
     began = time.monotonic()
+    servers = _worth_trying(settings) or settings.bootstrap_servers.split(",")
 
     def open_network(**config: Any) -> Network:
         opened.append(Network(lambda error: _is_refusal(error) or _is_untrusted(error), **config))
@@ -80,7 +84,7 @@ def _connect(make: Callable[..., Client], settings: KafkaSettings, **options: An
 
     try:
         return make(
-            bootstrap_servers=settings.bootstrap_servers.split(","),
+            bootstrap_servers=servers,
             client_id="pscare-stream",
             bootstrap_timeout_ms=_CONNECT_TIMEOUT_MS,
             request_timeout_ms=REQUEST_TIMEOUT_MS,
@@ -94,7 +98,22 @@ def _connect(make: Callable[..., Client], settings: KafkaSettings, **options: An
             raise
         failure = opened[0].failure or error
         opened[0].close()  # a client that fails to start leaves its thread running
-        raise _explain(failure, settings, began) from None
+    # The client spends all its time on one server that is silent, as that of a dead host is.
+    if _is_silence(failure) and (silent := opened[0].last_tried):
+        _SILENT.add(silent)
+        if 0 < len(_worth_trying(settings)) < len(servers):
+            return _connect(make, settings, **options)
+    _SILENT.clear()
+    raise _explain(failure, settings, began)
+
+
+def _worth_trying(settings: KafkaSettings) -> list[str]:
+    places = {server: urlsplit(f"//{server}") for server in settings.bootstrap_servers.split(",")}
+    return [one for one, at in places.items() if (at.hostname, at.port or 9092) not in _SILENT]
+
+
+def _is_silence(failure: BaseException) -> bool:
+    return isinstance(failure, errors.KafkaTimeoutError) or "timed out" in str(failure)
 
 
 def _is_refusal(failure: BaseException) -> bool:

@@ -42,6 +42,11 @@ class Network(KafkaNetClient):
         """Why the first connection failed, which the client reports only as a timeout."""
         return self._connections.failure
 
+    @property
+    def last_tried(self) -> tuple[str, int] | None:
+        """The host and port of the latest attempt at a first connection."""
+        return self._connections.last_tried
+
     def await_ready(self, node_id: Any, timeout_ms: Any = 30_000) -> bool:
         """Return False for a dead broker. If this raises, the producer drops its request."""
         try:
@@ -53,6 +58,7 @@ class Network(KafkaNetClient):
 
 class _Connections(KafkaConnectionManager):
     failure: BaseException | None = None
+    last_tried: tuple[str, int] | None = None
 
     def __init__(
         self, net: NetworkSelector, is_final: Callable[[BaseException], bool], **config: Any
@@ -60,14 +66,16 @@ class _Connections(KafkaConnectionManager):
         super().__init__(net, **config)
         self._is_final = is_final
 
-    def get_connection(self, *arguments: Any, **options: Any) -> Any:
+    def get_connection(self, node_id: Any, *arguments: Any, **options: Any) -> Any:
         try:
-            connection = super().get_connection(*arguments, **options)
+            connection = super().get_connection(node_id, *arguments, **options)
         except errors.UnknownBrokerIdError:
             # It was down when this client last asked, and an admin client would not ask again.
             self.cluster.request_update()
             raise
         if not self.bootstrapped:
+            node = self.cluster.broker_metadata(node_id)
+            self.last_tried = node.host.lower(), node.port
             connection.init_future.add_errback(self._failed)
         return connection
 

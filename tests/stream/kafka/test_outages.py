@@ -1,8 +1,12 @@
+import random
+import socket
 import time
 
+import pytest
 from kafka import errors
 
 from pscare_stream.kafka.background import in_background
+from pscare_stream.kafka.clients import new_admin
 from pscare_stream.kafka.transactions import Writer
 from tests.stream.feeds import essence, league, undisturbed
 from tests.tools import eventually
@@ -66,3 +70,20 @@ def test_a_commit_that_succeeds_but_is_reported_as_failed_is_not_repeated(site, 
     site.process(events[500:])
 
     assert essence(site.messages()) == undisturbed(events)
+
+
+def test_a_bootstrap_server_that_is_silent_is_passed_over(site, broker, monkeypatch):
+    monkeypatch.setattr(random, "choice", lambda servers: min(servers, key=is_broker))
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        port = silent.getsockname()[1]
+
+        def is_broker(server):
+            return server.port != port
+
+        servers = f"127.0.0.1:{port},{broker.bootstrap_servers}"
+        for _ in range(3):
+            new_admin(site.settings({"bootstrap_servers": servers}).kafka).close()
+        silent.setblocking(False)
+        silent.accept()[0].close()
+        with pytest.raises(BlockingIOError):
+            silent.accept()
