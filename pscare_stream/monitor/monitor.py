@@ -221,10 +221,13 @@ class Monitor:
 
 def compile_kernels() -> None:
     """Load or compile everything now, so that no live event waits for it."""
-    monitor = Monitor("warm-up", Blueprint(ModelSettings(criterion="sports", correction_window=0)))
+    monitor = Monitor("warm-up", Blueprint(ModelSettings(criterion="sports", correction_window=1)))
     for number, outcome in enumerate([1.0] * 60 + [0.0] * 100):  # A change, a break and pruning.
-        monitor.apply(Match(item_a="a", item_b="b", outcome=outcome, season=str(number < 60)))
+        season = str(number < 60)
+        match = Match(id=str(number), item_a="a", item_b="b", outcome=outcome, season=season)
+        monitor.apply(match)
         if number >= 158:  # The second look carries on from the first.
             monitor.next_change()
+    monitor.apply(match.model_copy(update={"outcome": 0.5}))
     monitor.ranking()
     monitor.chances("a", "b")

@@ -94,7 +94,7 @@ class Limits(Section):
     max_message_bytes: int = Field(65_536, ge=256)
     max_nesting: int = Field(32, ge=2, le=150)
     max_name_length: int = Field(256, ge=1, le=4096, description="Of an item, a stream or an id.")
-    max_items_per_stream: int = Field(2_000, ge=2)
+    max_items_per_stream: int = Field(10_000, ge=2)
     max_streams_per_worker: int = Field(2_000, ge=1)
     duplicate_window: int = Field(
         10_000, ge=0, description="How many recent ids a stream remembers."
