@@ -34,7 +34,6 @@ class Break:
         plain = model.variances(len(form))
         kept = SHARE**2 * np.maximum(1 - variance / plain, 0)
         self.prior = new_prior(PRICE, np.sqrt(kept) * form, plain * (1 - kept))
-        self.priors = [self.prior]
         # At any φ a column's penalty is at most f²/2σ² below the plain one, and its complexity
         # at most −½ ln(1 − k² r).
         saved = (kept > 0) * form**2 / plain - np.log1p(-kept)
