@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import zipfile
+from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
@@ -87,3 +89,14 @@ def test_the_dev_extra_brings_every_extra_of_the_product():
     ]
     names = {extra: {Requirement(line).name for line in lines} for extra, lines in extras.items()}
     assert {extra for extra in names if not names[extra] <= names["dev"]} == {"bench"}
+
+
+def test_the_wheel_holds_the_packages_data(tmp_path):
+    build = ["build", "--wheel", "--python", sys.executable, "--out-dir", tmp_path]
+    run(find_uv_bin(), *build, cwd=ROOT)
+    with zipfile.ZipFile(*tmp_path.glob("*.whl")) as wheel:
+        packed = set(wheel.namelist())
+    files = filter(Path.is_file, (ROOT / "pscare_stream").rglob("[!.]*"))
+    wanted = {one.relative_to(ROOT).as_posix() for one in files if "__pycache__" not in one.parts}
+    assert wanted - packed == set()
+    assert any(name.endswith(".toml") for name in wanted)
