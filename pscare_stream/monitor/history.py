@@ -49,7 +49,7 @@ class History:
             return
         level, items = events & -events, form.item_count
         if level < min(items / 2, _FURTHEST):
-            if level in self._levels:  # The league has outgrown it.
+            if level < items / 4:  # Not just outgrown by an item that may yet be voided.
                 self._replace(level, [])
             return
         frame = Frame(events, form.latest_time, np.array(form.ratings(), np.float16))
