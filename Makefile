@@ -40,7 +40,7 @@ accuracy: .venv/has-tools
 speed: .venv/has-tools
 	@for rival in ruptures fastcpd; do $(INSTALL) --constraint requirements.lock $$rival \
 		|| echo "$$rival does not install here, and is left out" >&2; done
-	$(BIN)/python -m benchmarks.speed $(DATA) $(ARGS)
+	$(BIN)/python -m benchmarks.speed --no-verdicts $(DATA) $(ARGS)
 
 lock: | $(BIN)/pip
 	$(INSTALL) uv

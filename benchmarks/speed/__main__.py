@@ -5,54 +5,49 @@ import os
 import platform
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.report import DOCS, page, processor
-from benchmarks.speed import broker, commands, comparison, scaling, sizing
+from benchmarks.report import DOCS, Section, page, processor
+from benchmarks.speed import broker, commands, comparison, ladders, real_files, scaling, sizing
 from benchmarks.speed.plot import save_plot
+from benchmarks.speed.real_files import NBA
 from pscare_core.simulation import play, random_scores
 from pscare_stream.events import encode_event
 from pscare_stream.simulated import league_events
 
-_NBA = "nba_1980_2016.csv"
+_PICTURE = Path("images", "speed.png")
+_PARTS = ("leagues", "files", "features", "ladders", "streams", "commands", "kafka")
 
 
 def main() -> None:
     options = _parse()
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ[variable] = "1"  # for the measurements' own processes
-    quick, folder = options.quick, options.data
+    (options.output / _PICTURE.parent).mkdir(parents=True, exist_ok=True)
+    path, measured = options.output / "speed.md", []
     with tempfile.TemporaryDirectory() as scratch:
-        file, source = _long_feed(folder, Path(scratch), quick)
-        _doing("the long feed")
-        long, long_entries = comparison.long_feed(scaling.read_games(file), source)
-        _doing("short feeds")
-        short, short_entries = comparison.short_feeds(2 if quick else 20)
-        _doing("a regime that never ends")
-        endless, growth = scaling.stationary(20_000 if quick else 1_000_000)
-        _doing("large leagues, and commands")
-        sections = [long, short, endless, scaling.large_leagues(folder)]
-        sections.append(sizing.by_items([30] if quick else [30, 300, 1_000]))
-        sections.append(commands.waiting_times(file))
-        _doing("Kafka")
-        sections.append(broker.through_kafka(file, 10 if quick else 500, Path(scratch)))
+        parts = _parts(options, Path(scratch))
+        for name in options.only or _PARTS:
+            print(f"measuring {name}", file=sys.stderr, flush=True)
+            measured += parts[name]()
 
-    picture = Path("images", "speed.png")
-    (options.output / picture.parent).mkdir(parents=True, exist_ok=True)
-    races = {"A long feed, 30 items": long_entries, "Short feeds, 10 items": short_entries}
-    save_plot(races, growth, options.output / picture)
+    sections = _sections_of(path) if options.only else {}
+    sections |= {section.title: section for section in measured}
     opening = [
         "# Speed",
-        '`make speed ARGS="--data FOLDER"` writes this page in one run, from the '
-        "[public files](accuracy.md#regenerating-this-page) in `FOLDER`. This run had "
-        f"{os.cpu_count()} {processor()} cores and Python {platform.python_version()}. Times are "
-        "those of that machine; the ratios should carry over. Contenders warm up and then take "
-        "each feed in turn. Peak memory is that of a whole process, with Python, Numba and the "
-        "feed." + (" **This was a `--quick` run, at a small size.**" if quick else ""),
+        '`make speed ARGS="--data FOLDER"` writes this page, from the '
+        "[public files](accuracy.md#regenerating-this-page) in `FOLDER`. `--only PART` measures "
+        f"a part again and keeps the rest; the parts are {', '.join(f'`{p}`' for p in _PARTS)}. "
+        f"The machine had {os.cpu_count()} {processor()} cores and Python "
+        f"{platform.python_version()}. Times are those of that machine; the ratios, each from one "
+        "run, should carry over. Contenders warm up and then take each feed in turn. Peak memory "
+        "is that of a whole process, with Python, Numba and the feed."
+        + (" **This was a `--quick` run, at a small size.**" if options.quick else ""),
     ]
-    notes = [f"![Events a second, and the cost of an event over time]({picture.as_posix()})"]
-    (options.output / "speed.md").write_text(page(opening, notes, sections), encoding="utf-8")
-    print(*(check for section in sections for check in section.checks), sep="\n")
+    notes = [f"![Events a second, and the cost of an event over time]({_PICTURE.as_posix()})"]
+    path.write_text(page(opening, notes, [*sections.values()], options.verdicts), encoding="utf-8")
+    print(*(check for section in measured for check in section.checks), sep="\n")
 
 
 def _parse() -> argparse.Namespace:
@@ -60,24 +55,58 @@ def _parse() -> argparse.Namespace:
     parser.add_argument("--data", type=Path, help="the folder of public result files")
     parser.add_argument("--output", type=Path, default=DOCS, help="a folder (default: docs)")
     parser.add_argument("--quick", action="store_true", help="a small run, to try things out")
+    parser.add_argument("--only", nargs="+", choices=_PARTS, help="keep the page's other parts")
+    parser.add_argument(
+        "--no-verdicts",
+        dest="verdicts",
+        action="store_false",
+        help="print the targets met and missed, but leave them off the page",
+    )
     options = parser.parse_args()
     if options.data and not options.data.is_dir():
         parser.error(f"{options.data} is not a folder")
     return options
 
 
+def _parts(options: argparse.Namespace, scratch: Path) -> dict[str, Callable[[], list[Section]]]:
+    quick = options.quick
+    file, source = _long_feed(options.data, scratch, quick)
+
+    def leagues() -> list[Section]:
+        long, long_entries = comparison.long_feed(scaling.read_games(file), source)
+        short, short_entries = comparison.short_feeds(2 if quick else 20)
+        endless, growth = scaling.stationary(20_000 if quick else 1_000_000)
+        races = {"A long feed, 30 items": long_entries, "Short feeds, 10 items": short_entries}
+        save_plot(races, growth, options.output / _PICTURE)
+        return [long, short, endless]
+
+    sizes = [(200, 2_000)] if quick else [(2_000, 20_000), (10_000, 50_000)]
+    return {
+        "leagues": leagues,
+        "files": lambda: [real_files.by_file(options.data, scratch)],
+        "features": lambda: [scaling.distinct_features()],
+        "ladders": lambda: [ladders.by_size(sizes)],
+        "streams": lambda: [sizing.by_items([30] if quick else [30, 300, 2_000, 10_000])],
+        "commands": lambda: [commands.waiting_times(file)],
+        "kafka": lambda: [broker.through_kafka(file, 10 if quick else 500, scratch)],
+    }
+
+
+def _sections_of(path: Path) -> dict[str, Section]:
+    """Those of the page as it stands, by title."""
+    text = path.read_text(encoding="utf-8") if path.exists() else ""
+    parts = (part.strip().split("\n\n") for part in text.split("\n## ")[1:])
+    return {title: Section(title, blocks) for title, *blocks in parts}
+
+
 def _long_feed(folder: Path | None, scratch: Path, quick: bool) -> tuple[Path, str]:
-    if folder and (folder / _NBA).is_file():
-        return folder / _NBA, f"The NBA's regular seasons, `{_NBA}`"
+    if folder and (folder / NBA).is_file():
+        return folder / NBA, f"The NBA's regular seasons, `{NBA}`"
     scores = random_scores(30, 2 if quick else 19, spread=0.6, seed=1)
     events = league_events(play(scores, 2_000, seed=1, home_advantage=0.5))
     file = scratch / "simulated.jsonl"
     file.write_bytes(b"\n".join(map(encode_event, events)))
-    return file, f"A simulated league, in place of `{_NBA}`"
-
-
-def _doing(part: str) -> None:
-    print(f"measuring {part}", file=sys.stderr, flush=True)
+    return file, f"A simulated league, in place of `{NBA}`"
 
 
 if __name__ == "__main__":

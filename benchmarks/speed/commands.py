@@ -8,25 +8,55 @@ import time
 from pathlib import Path
 
 from benchmarks.report import Check, Section, table
+from benchmarks.speed.contenders import detector
+from benchmarks.speed.scaling import read_games
+
+_TURNS = 3
 
 
 def waiting_times(file: Path) -> Section:
     """Whole commands, from start to exit, with a kernel cache of their own."""
+    games = read_games(file)
+    detector(games[:4_000])
     with tempfile.TemporaryDirectory() as folder:
         single = Path(folder, "one.jsonl")
         single.write_text('{"item_a": "a", "item_b": "b", "outcome": 1}')
+        first = _time(["replay", single], folder)
         commands = {
             "`--help`": ["--help"],
-            "`replay` of one match, the first time, which compiles": ["replay", single],
             "`replay` of one match": ["replay", single],
             "`replay` of the long feed": ["replay", file],
+            "The same with `--criterion sports`": ["replay", file, "--criterion", "sports"],
         }
-        seconds = {name: _time(arguments, folder) for name, arguments in commands.items()}
-    *_, whole = seconds.values()
+        turns = [
+            [
+                *(_time(arguments, folder) for arguments in commands.values()),
+                detector(games).seconds,
+            ]
+            for _ in range(_TURNS)
+        ]
+    *seconds, alone = map(min, zip(*turns, strict=True))
+    _, start_up, whole, sports = seconds
+    rows = [*zip(commands, seconds, strict=True), ("The first `replay`, which compiles", first)]
+    ratio = whole / alone
     return Section(
         "Commands",
-        [table(["", "Seconds"], ([name, f"{value:.1f}"] for name, value in seconds.items()))],
-        [Check("`replay` of the long feed within 30 s", f"{whole:.1f} s", whole <= 30)],
+        [
+            table(["", "Seconds"], ([name, f"{value:.1f}"] for name, value in rows)),
+            f"Each but the last is the least of {_TURNS} runs. The long feed's `replay` takes "
+            f"{ratio:.1f} times what `Detector` alone does, or {(whole - start_up) / alone:.1f} "
+            "times without its time on one match. The rest is reading the file, form, item shifts "
+            "and confirmation.",
+        ],
+        [
+            Check("`replay` of the long feed within 30 s", f"{whole:.1f} s", whole <= 30),
+            Check("The same in at most 1.6 times `Detector`'s", f"{ratio:.2f}", ratio <= 1.6),
+            Check(
+                "The same under `sports` in at most 1.5 times `mixture`'s",
+                f"{sports / whole:.2f}",
+                sports <= 1.5 * whole,
+            ),
+        ],
     )
 
 

@@ -51,15 +51,16 @@ def timed_updates(subject: Detector, games: Sequence[Game]) -> NDArray[np.float6
 
 def floor(games: Sequence[Game]) -> Run:
     """One warm fit an event, in a compiled loop that has been told where the changes are."""
-    history = _history(games)
+    history = unsearched(games)
     edges = np.array([0, *(detector(games).change_points or ()), len(games)])
     start = time.perf_counter()
-    _follow_segments(history.problem, edges)
+    follow_segments(history.problem, edges)
     return Run(time.perf_counter() - start, len(games))
 
 
 @numba.njit
-def _follow_segments(problem: Problem, edges: Integers) -> None:
+def follow_segments(problem: Problem, edges: Integers) -> None:
+    """Fit each segment after each of its events."""
     for number in range(len(edges) - 1):
         window = new_window(problem, edges[number])
         while window.end < edges[number + 1]:
@@ -69,7 +70,7 @@ def _follow_segments(problem: Problem, edges: Integers) -> None:
 
 def refit_all(games: Sequence[Game]) -> Run:
     """Fit every candidate that pruning leaves, at a sample of events, and scale the time up."""
-    guide, history = Detector(), _history(games)
+    guide, history = Detector(), unsearched(games)
     sample = np.linspace(0, len(games), 2 * _SAMPLED_EVENTS + 1)[1::2].astype(int).tolist()
     seconds, fits = [], []
     for now, game in enumerate(games, 1):
@@ -101,7 +102,7 @@ def ruptures_pelt(games: Sequence[Game]) -> Run:
     """`ruptures.Pelt` with `jump=1`, given our compiled cost and a warm start for each fit."""
     import ruptures
 
-    history = _history(games)
+    history = unsearched(games)
     problem, model, guess = history.problem, history.model, np.zeros(2 * len(games))
     cost_of = specialised(_warm_cost, problem, 0, 0, guess)
 
@@ -149,7 +150,7 @@ def fastcpd_binomial(games: Sequence[Game], **options: object) -> Run:
     return Run(time.perf_counter() - start, change_points=[int(at) for at in found.cp_set])
 
 
-def _history(games: Sequence[Game]) -> History:
+def unsearched(games: Sequence[Game]) -> History:
     """The whole feed as a log, with nothing searched yet."""
     design = Detector()._design
     table = empty_table(design.model, len(games))

@@ -1,5 +1,6 @@
-"""How cost and memory grow: with the length of a regime, and with the size of a league."""
+"""How cost and memory grow with the length of a regime."""
 
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,15 +8,14 @@ import numpy as np
 
 from benchmarks.report import Check, Section, table
 from benchmarks.results import read_matches
-from benchmarks.speed.contenders import Run, detector, timed_updates
+from benchmarks.speed.contenders import detector, timed_updates
 from benchmarks.speed.isolation import isolated
 from pscare_core import Detector
 from pscare_core.simulation import Game, play, random_scores
 
 STEP = 5_000
 _MILESTONES = {10_000: None, 100_000: 2, 1_000_000: 3}
-# A file, and the seconds and MB that it should fit in.
-_LEAGUES = (("international_football.csv", 120, 1_000), ("atp_2023.csv", 15, None))
+_FEATURE_FEEDS = 5
 
 
 @dataclass(frozen=True)
@@ -55,30 +55,18 @@ def stationary(events: int) -> tuple[Section, Growth]:
     return Section("A regime that never ends", blocks, checks), growth
 
 
-def large_leagues(folder: Path | None) -> Section:
-    """Real files in which hundreds of items each play now and then."""
-    rows, checks, absent = [], [], []
-    for name, seconds, megabytes in _LEAGUES:
-        if not (folder and (folder / name).is_file()):
-            absent.append(f"**Skipped `{name}`,** which is not in the `--data` folder.")
-            continue
-        games = read_games(folder / name)
-        run, peak = isolated(_warm_detector, games)
-        items = len({item for game in games for item in game[:2]})
-        latency = [f"{1e6 * value:,.0f}" for value in run.latency]
-        pace = [f"{run.seconds:.1f}", f"{len(games) / run.seconds:,.0f}", *latency]
-        rows.append(
-            [f"`{name}`", len(games), items, *pace, f"{run.fits / len(games):.1f}", f"{peak:,.0f}"]
-        )
-        target = f"`{name}` within {seconds} s" + (f" and {megabytes:,} MB" if megabytes else "")
-        met = run.seconds <= seconds and (not megabytes or peak <= megabytes)
-        checks.append(Check(target, f"{run.seconds:.1f} s, {peak:,.0f} MB", met))
-    header = ["", "Events", "Items", "Seconds", "Events/s", "p50, µs", "p99, µs"]
-    blocks = [
-        "`Detector` alone. A fit covers only the items that played in its window.",
-        table([*header, "Fits per event", "Peak MB"], rows),
-    ]
-    return Section("Large leagues", (blocks if rows else []) + absent, checks)
+def distinct_features() -> Section:
+    """A feature that gives every match a design row of its own."""
+    early, late = isolated(_feature_costs)[0]
+    text = (
+        "Thirty items, home advantage, no change, and one feature whose values never repeat, "
+        "as with a bookmaker's odds. Over the 1,000 events around it, and in the mean of "
+        f"{_FEATURE_FEEDS} feeds, an event at 2,000 takes {1e6 * early:.0f} µs of CPU and one at "
+        f"20,000 takes {1e6 * late:.0f} µs, which is {late / early:.2f} times as much."
+    )
+    target = "Distinct features: an event at 20,000 costs at most 1.5 times one at 2,000"
+    check = Check(target, f"{late / early:.2f} times", late <= 1.5 * early)
+    return Section("A feature whose values are all distinct", [text], [check])
 
 
 def read_games(path: Path) -> list[Game]:
@@ -87,9 +75,20 @@ def read_games(path: Path) -> list[Game]:
     return [Game(match.item_a, match.item_b, match.result, match.home) for match in matches]
 
 
-def _warm_detector(games: list[Game]) -> Run:
-    detector(games[:300])
-    return detector(games)
+def _feature_costs() -> list[float]:
+    costs = []
+    for seed in range(1 + _FEATURE_FEEDS):  # The first warms up.
+        games = play(
+            random_scores(30, spread=0.6, seed=seed), 20_500, seed=seed, home_advantage=0.4
+        )
+        odds = np.random.default_rng(seed).normal(size=20_500).tolist()
+        subject, moments = Detector(features={"odds": 1.0}), []
+        for number, (game, value) in enumerate(zip(games.games, odds, strict=True), 1):
+            subject.update(*game, features={"odds": value})
+            if number in (1_500, 2_500, 19_500, 20_500):
+                moments.append(time.process_time())
+        costs.append(np.diff(moments)[::2] / 1_000)
+    return np.mean(costs[1:], axis=0).tolist()
 
 
 def _grow(events: int) -> Growth:

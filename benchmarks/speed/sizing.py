@@ -1,41 +1,60 @@
 """What one stream asks of a worker, by the number of its active items."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from benchmarks.report import Section, table
 from benchmarks.speed.isolation import isolated
 from pscare_core.simulation import play, random_scores
+from pscare_stream.events import Match
 from pscare_stream.monitor.blueprint import Blueprint
 from pscare_stream.monitor.monitor import Monitor, compile_kernels
 from pscare_stream.simulated import league_events
 
-_EVENTS = 3_000
+_LEAST_EVENTS, _EVENTS_PER_ITEM = 3_000, 5
+_DEEPEST, _SHALLOW = 1_000, 50
 
 
 def by_items(sizes: Sequence[int]) -> Section:
     """Time a whole monitor: the detector, confirmation, form and item shifts."""
     rows = []
     for items in sizes:
-        seconds, peak = isolated(_measure, items)
-        rows.append([items, *(f"{1e3 * value:,.1f}" for value in seconds), f"{peak:,.0f}"])
-    header = ["Items", "An event, ms", "A ranking, ms", "The deepest correction, ms", "Peak MB"]
+        count = max(_LEAST_EVENTS, _EVENTS_PER_ITEM * items)
+        seconds, peak = isolated(_measure, items, count)
+        rows.append([items, count, *(f"{1e3 * one:,.2f}" for one in seconds[:2])])
+        rows[-1] += [*(f"{1e3 * one:,.0f}" for one in seconds[2:]), f"{peak:,.0f}"]
+    header = ["Items", "Matches", "An event", "Correcting the latest", "The deepest correction"]
     method = (
-        f"A whole monitor takes {_EVENTS:,} matches between random pairs, and then a correction of "
-        "the 1,000th from the end, which plays the rest again."
+        "A whole monitor takes matches between random pairs. Times are CPU milliseconds at the end "
+        f"of the feed. The deepest correction is of the {_DEEPEST:,}th match from the end, and "
+        "plays the rest again. Restoring is from saved pages, and includes the next event, which "
+        "rebuilds the search's bounds."
     )
-    return Section("What a stream costs", [method, table(header, rows)])
+    columns = [*header, "A whole ranking", "Restoring", "Peak MB"]
+    return Section("What a stream costs", [method, table(columns, rows)])
 
 
-def _measure(items: int) -> list[float]:
+def _measure(items: int, count: int) -> list[float]:
     compile_kernels()
-    events = list(league_events(play(random_scores(items, seed=1), _EVENTS, seed=1)))
-    wrong, monitor = events[-1_000], Monitor("sizing", Blueprint())
-    start = time.perf_counter()
-    for event in events:
+    *events, following = league_events(play(random_scores(items, seed=1), count + 1, seed=1))
+    monitor, shallow = Monitor("sizing", Blueprint()), 0.0
+    for event in events[:-_DEEPEST]:
         monitor.apply(event)
-    played = time.perf_counter()
-    monitor.ranking()
-    ranked = time.perf_counter()
-    monitor.apply(wrong.model_copy(update={"outcome": 1 - wrong.result}))
-    return [(played - start) / _EVENTS, ranked - played, time.perf_counter() - ranked]
+    each = _timed(lambda: [*map(monitor.apply, events[-_DEEPEST:-_SHALLOW])])
+    for event in events[-_SHALLOW:]:
+        monitor.apply(_reversed(event))
+        shallow += _timed(monitor.apply, event)
+    deep = _timed(monitor.apply, _reversed(events[-_DEEPEST]))
+    ranking, pages = _timed(monitor.ranking), monitor.to_pages()
+    restoring = _timed(lambda: Monitor.from_pages("sizing", Blueprint(), pages).apply(following))
+    return [each / (_DEEPEST - _SHALLOW), shallow / _SHALLOW, deep, ranking, restoring]
+
+
+def _reversed(match: Match) -> Match:
+    return match.model_copy(update={"outcome": 1 - match.result})
+
+
+def _timed(work: Callable[..., object], *arguments: object) -> float:
+    start = time.process_time()
+    work(*arguments)
+    return time.process_time() - start
