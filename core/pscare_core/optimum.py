@@ -116,7 +116,8 @@ class Optimum:
         history = self.history
         history.size, self.events = history.index(position), position
         retreat(self._search, history.size, history.index(self.last_change))
-        self.breaks = {at: break_ for at, break_ in self.breaks.items() if at < position}
+        while self.breaks and next(reversed(self.breaks)) >= position:
+            self.breaks.popitem()
         self._leader_known = self.last_change not in self.breaks
         self.revision += 1
 

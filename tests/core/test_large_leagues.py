@@ -104,6 +104,17 @@ def test_wrong_turns_leave_no_trace_and_shallow_ones_cost_few_fits(criterion, it
     assert wandering.fits < 4 * straight.fits
 
 
+def test_a_deep_rewind_under_a_weak_prior_forgets_an_item_whole():
+    """The old inverse makes the forgotten item's small score look ten thousand times stiffer."""
+    kept = [("a", "b", 0.5)] * 40
+    wandering, straight = (Detector("two-part", "abc") for _ in range(2))
+    code_lengths(wandering, [*kept, *[("a", "c", 0.5)] * 600, ("a", "c", 1.0)])
+    wandering.rewind(39)
+    assert code_lengths(wandering, kept[:1]) == pytest.approx(
+        code_lengths(straight, kept)[-1], abs=1e-9
+    )
+
+
 @numba.njit
 def is_expanded(window):
     return window.expanded

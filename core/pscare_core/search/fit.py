@@ -27,6 +27,7 @@ class Fit(Record):
     value: Floats  # φ.
     step: Floats  # The last Newton step.
     inverse: Matrix  # Covers the slots that existed when it was made, or is empty.
+    shrunk: bool  # Whether entries have gone since, so that it may understate a step.
     debt: float  # The work that a new inverse would have saved.
 
 

@@ -37,4 +37,22 @@ def new_graph(window: Window) -> Graph:
             diagonal[a] += weights[row]
     graph = Graph()
     graph.edges, graph.other, graph.weight, graph.diagonal = edges, other, weight, diagonal
+    _join_parallel_edges(graph)
     return graph
+
+
+@internal
+def _join_parallel_edges(graph: Graph) -> None:
+    """Two items have a row for each home side and value of a feature, but need one edge."""
+    edges, other, weight = graph.edges, graph.other, graph.weight
+    after, count = np.zeros(len(graph.diagonal), np.uint32), 0  # By slot: 1 + the last edge to it.
+    for slot in range(len(after)):
+        low, edges[slot] = edges[slot], count
+        for edge in range(low, edges[slot + 1]):
+            target = other[edge]
+            if after[target] > edges[slot]:
+                weight[after[target] - 1] += weight[edge]
+            else:
+                other[count], weight[count] = target, weight[edge]
+                after[target] = count = count + 1
+    edges[len(after)] = count

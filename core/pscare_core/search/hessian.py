@@ -37,7 +37,7 @@ def factorise(window: Window) -> None:
             for other in range(slot + 1):
                 hessian[slot, other] += dot(pull, shared[other], window.rows)
     invert(hessian, fit.variance)
-    fit.inverse, fit.debt = hessian, 0.0
+    fit.inverse, fit.shrunk, fit.debt = hessian, False, 0.0
 
 
 @internal

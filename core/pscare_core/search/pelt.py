@@ -3,7 +3,7 @@
     F(t) = min over candidates s of  F(s) + price(s) + C(s, t)
 
 Candidates come in *families* that share a prior and its price. The plain family has every boundary
-from `oldest` to t − L, at ln H; `pscare_core.pruning` moves `oldest`. Each prior that is offered at
+from `oldest` to t − L, at ln H; `pscare_core.pruning` moves `oldest`. The prior that is offered at
 a break is a family of one. The *leader*, the last event's best candidate, is refitted at every
 event. Any other is fitted only if its lower bound (`block.py`) does not rule it out, so F is exact.
 """
@@ -187,12 +187,11 @@ def _rule_out(search: Search, family: Family, block: Block, incumbent: int) -> b
     """Settle every candidate of the block, by its bound or by a fit, or ask for a new anchor."""
     problem, bounds, now = search.problem, search.bounds, search.leader.end
     catch_up(problem, block, now)
-    if block.held > search.best + TIE:
-        return True
     fresh = block.born == now
     if not fresh and is_spent(block):
         return False
-    scan(problem, block, incumbent, bounds)
+    if block.held <= search.best + TIE:
+        scan(problem, block, incumbent, bounds)
     while block.held <= search.best + TIE:
         start, least = -1, search.best + TIE
         for candidate in range(block.low, min(block.high, now - problem.min_segment) + 1):

@@ -68,7 +68,8 @@ def _minimise(window: Window, tolerance: float, enough: float, too_much: float) 
             factorise(window)
             fresh = True
         decrement, short = _newton_step(window, tolerance)
-        if decrement < tolerance:
+        doubtful = fit.shrunk and len(fit.inverse) > 0 and most_left > 5 * tolerance
+        if decrement < tolerance and not doubtful:
             return window.objective - 0.5 * decrement
         if fresh or len(fit.inverse) == 0:
             # |ℓ‴| ≤ ℓ″, so a true Newton step errs by at most this.
@@ -112,6 +113,7 @@ def _drop_if_outgrown(window: Window) -> None:
 
 @internal
 def drop_inverse(fit: Fit) -> None:
+    """Leave the fit with none."""
     fit.inverse = np.zeros((0, 0))
 
 
@@ -130,6 +132,7 @@ def _newton_step(window: Window, tolerance: float) -> tuple[float, float]:
 
 @borrowing
 def apply_inverse(fit: Fit, vector: Floats, result: Floats) -> None:
+    """result = A⁻¹ vector. Beyond the inverse, A is the prior alone."""
     inverse = fit.inverse
     for slot in range(len(inverse)):
         result[slot] = dot(inverse[slot], vector, len(inverse))

@@ -68,6 +68,7 @@ def copy_window(problem: Problem, source: Window) -> Window:
     """The same tallies and φ, with no inverse."""
     window, rows = window_under(problem, source.start, source.fit.prior), source.rows
     window.end, window.rows, fit = source.end, rows, window.fit
+    fit.shrunk = source.fit.shrunk
     for slot in range(source.fit.size):
         admit(problem, fit, int(source.fit.column[slot]))
         fit.value[slot], fit.mass[slot] = source.fit.value[slot], source.fit.mass[slot]
@@ -100,6 +101,7 @@ def widen(problem: Problem, window: Window, start: int, end: int) -> None:
     for low, high in ((start, window.start), (window.end, end)):
         if low > high:
             _count(problem, window, high, low, -1.0)
+            window.fit.shrunk = True
     window.start, window.end, window.expanded = start, end, False
 
 
