@@ -11,6 +11,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
+from pscare_stream.monitor.monitor import compile_kernels
 from tests.stream.kafka import former_release
 from tests.stream.kafka.cluster import Cluster
 from tests.stream.kafka.feed import Feed
@@ -30,6 +31,7 @@ MIX = {
 
 def run(site, cluster, faults, seed=1, release=None, before_upgrade=(), say=lambda _: None):
     """Return the figures of a run, or fail. With a `release`, that one runs first."""
+    compile_kernels()  # once, and not in every worker at the same time
     site.kafka["partitions"] = 4
     chance, handover = random.Random(seed), None
     feed = Feed(site, seed, changes=len(faults) // 2 + 20)
