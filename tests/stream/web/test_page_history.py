@@ -70,7 +70,9 @@ def test_an_item_is_followed_and_compared_and_left(page, worker):
     assert len(page.texts("#item-shifts li")) == sum(len(past.shifts) for past in pasts) > 0
     assert page.find("path.line.second-item").get_attribute("d").count(",") == len(pasts[1].form)
     page.find("#form").send_keys(Keys.HOME, Keys.RIGHT)
-    assert page.texts("#readout b")[0] == signed(pasts[0].form[1].form)
+    second = sorted({point.events for past in pasts for point in past.form})[1]
+    there = [signed(point.form) for past in pasts for point in past.form if point.events == second]
+    assert page.texts("#readout b") == there
     page.find("#back").click()
     page.wait_for(ITEMS, first)
     assert (page.texts("#form"), page.complaints()) == ([], [])
