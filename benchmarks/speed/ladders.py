@@ -38,9 +38,9 @@ def by_size(sizes: Sequence[tuple[int, int]]) -> Section:
         f"over the regime that the final optimum gives it, timed on {_STRETCHES} stretches of "
         f"{_STRETCH} matches and scaled up.",
         table([*header, "Fits per event", "Changes", "Peak MB"], rows),
-        "Matches between near equals are close to coin flips, which a prior of 0.5 logits expects "
-        "less than it does shorter regimes. So the optimum has changes that are not real, and many "
-        "candidates lie close to it. Lower `item_prior_sd` for such a ladder.",
+        "Matches between near equals are close to coin flips, and a prior of 0.5 logits codes "
+        "those better in short regimes. So the optimum has changes that are not real, they may be "
+        "confirmed, and many candidates lie close to it. Lower `item_prior_sd` for such a ladder.",
     ]
     return Section("Ladders", blocks, checks)
 
