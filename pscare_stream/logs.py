@@ -29,6 +29,7 @@ def configure_logs(settings: LogSettings) -> None:
     )
     handler = logging.StreamHandler()
     handler.addFilter(_LibraryRepeats())
+    handler.addFilter(_without_socket_traceback)
     handler.setFormatter(
         structlog.stdlib.ProcessorFormatter(
             processors=[
@@ -53,6 +54,14 @@ def _escape(_logger: Any, _method: str, entry: EventDict) -> EventDict:
         name: printable(value) if isinstance(value, str) and name != "exception" else value
         for name, value in entry.items()
     }
+
+
+def _without_socket_traceback(record: logging.LogRecord) -> bool:
+    """The Kafka client logs one for a lost connection, even one that it has just closed itself."""
+    if record.name == "kafka.net.transport" and record.exc_info:
+        record.msg, record.args = f"{record.getMessage()}: {record.exc_info[1]!r}", ()
+        record.exc_info = None
+    return True
 
 
 class _LibraryRepeats(logging.Filter):

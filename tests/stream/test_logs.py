@@ -1,0 +1,24 @@
+import json
+import subprocess
+import sys
+
+SCRIPT = """
+import logging
+from pscare_stream.logs import configure_logs
+from pscare_stream.settings.service import LogSettings
+
+configure_logs(LogSettings(format="json"))
+for name in ("kafka.net.transport", "other"):
+    try:
+        raise ConnectionResetError(104, "reset")
+    except OSError:
+        logging.getLogger(name).exception("%s is lost", "node 1")
+"""
+
+
+def test_a_lost_connection_is_one_line_and_other_errors_keep_their_traceback():
+    result = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, check=True)
+    lost, other = map(json.loads, result.stderr.splitlines())
+    assert lost["event"] == "node 1 is lost: ConnectionResetError(104, 'reset')"
+    assert "exception" not in lost
+    assert "Traceback" in other["exception"]
