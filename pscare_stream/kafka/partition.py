@@ -10,7 +10,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
 
 import structlog
@@ -51,6 +51,8 @@ class Shared:
     streams_held: Callable[[], int]
     admitting: threading.Lock = field(default_factory=threading.Lock)
     recoveries: Turns = field(default_factory=lambda: Turns(4, patience_seconds=10))
+    backlogs: Turns = field(default_factory=lambda: Turns(1, patience_seconds=4 * _BATCH_SECONDS))
+    """Threads that compute at once spend most of their time handing over the interpreter."""
 
 
 class Partition:
@@ -179,8 +181,8 @@ class Partition:
                 self._commit(writer, self._process(), taken)
 
     def _process(self) -> Batch[ConsumerRecord]:
-        with self.progress.computing():
-            behind = self.lag() > BACKLOG
+        behind = self.lag() > BACKLOG
+        with self._shared.backlogs.take() if behind else nullcontext(), self.progress.computing():
             batch = self.processor.process(self.waiting, _BATCH_SECONDS, behind=behind)
         self._admitted = None
         if Cause.WRONG_PARTITION in batch.tally.causes:  # new partitions are no fault of the events
