@@ -1,14 +1,13 @@
 """The detector: matches in, and the exact optimum after each."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
 from itertools import pairwise
 from typing import Self
 
 from pscare_core.breaks import Break
 from pscare_core.contrast import Contrast, contrast
 from pscare_core.design import Design, Home
-from pscare_core.errors import ChangedSettingsError, CorruptStateError
+from pscare_core.errors import CorruptStateError
 from pscare_core.evidence import Evidence
 from pscare_core.form import Form, Undoable
 from pscare_core.model import LARGEST_MARGIN, Criterion, ItemCovariate, Model
@@ -138,6 +137,11 @@ class Detector:
         self._design.rewind(events)
 
     @property
+    def model(self) -> Model:
+        """The arguments that it was built with."""
+        return self._design.model
+
+    @property
     def events(self) -> int:
         """t: the matches taken in."""
         return self._optimum.events
@@ -240,11 +244,8 @@ class Detector:
         """Undo `to_pages`, or raise a `StateError`. The settings must be those of `like`."""
         verify(pages)
         model = Model.from_state(decode_page(pages["model"]))
-        for name in (field.name for field in fields(Model)) if like else ():
-            saved, given = getattr(model, name), getattr(like and like._design.model, name)
-            if saved != given:
-                values = "" if isinstance(saved, dict | list) else f" ({saved}, not {given})"
-                raise ChangedSettingsError(f"the state was computed with other {name}{values}")
+        if like:
+            model.require_same(like.model)
         head, detector = decode_page(pages["detector"]), cls.__new__(cls)
         detector._begin(model)
         detector._design.restore(head["design"])

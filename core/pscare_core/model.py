@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from numbers import Integral
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
+
+from pscare_core.errors import ChangedSettingsError
 
 Criterion = Literal["mixture", "two-part", "sports"]
 
@@ -63,6 +65,14 @@ class Model:
     def state(self) -> dict[str, Any]:
         """Plain data, for a page."""
         return asdict(self)
+
+    def require_same(self, given: "Model") -> None:
+        """Raise `ChangedSettingsError` unless state saved under this model suits the one given."""
+        for name in (field.name for field in fields(self)):
+            saved, wanted = getattr(self, name), getattr(given, name)
+            if saved != wanted:
+                values = "" if isinstance(saved, dict | list) else f" ({saved}, not {wanted})"
+                raise ChangedSettingsError(f"the state was computed with other {name}{values}")
 
     @property
     def two_part(self) -> bool:
