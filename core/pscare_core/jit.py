@@ -15,7 +15,7 @@ import numba
 import platformdirs
 from numba.extending import register_jitable
 
-from pscare_core.numba_internals import COUNTED, NO_C_WRAPPER, UNCOUNTED, cache_folder
+from pscare_core.numba_internals import COUNTED, NO_C_WRAPPER, UNCOUNTED, cache_folder, load_lightly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,7 +28,9 @@ def compiled(function: Function) -> Function:
     """Compile `function` with Numba on first use and cache the machine code on disk."""
     source_folder = Path(inspect.getfile(function)).parent
     with cache_folder(str(_cache_root() / _fingerprint(source_folder))):
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        kernel = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    load_lightly(kernel)
+    return cast(Function, kernel)
 
 
 def specialised(kernel: Function, *examples: object) -> Function:

@@ -11,6 +11,7 @@ from typing import Any
 import numba
 from numba import types
 from numba.core import cgutils, imputils
+from numba.core.runtime import rtsys
 from numba.experimental import structref
 from numba.extending import (
     lower_getattr_generic,
@@ -34,6 +35,21 @@ def cache_folder(folder: str) -> Iterator[None]:
         yield
     finally:
         numba.config.CACHE_DIR = theirs
+
+
+def load_lightly(kernel: Any) -> None:
+    """Load a kernel's cached code without first importing all that compiling it would need.
+
+    That includes SciPy's linear algebra, and takes longer than the loading does.
+    """
+    cache = kernel._cache
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    cache.load_overload = load
 
 
 class Record(structref.StructRefProxy):  # type: ignore[misc]

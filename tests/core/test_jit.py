@@ -58,6 +58,12 @@ def test_a_cache_is_used_even_if_read_only_but_not_after_a_callee_changes(call):
     assert call(3) == (3, 0)
 
 
+def test_loading_from_the_cache_does_not_import_what_only_compiling_needs(call):
+    check = "import atexit, sys; atexit.register(lambda: print(+('scipy.linalg' in sys.modules)))"
+    assert call(2, check) == (2, 0, 1)
+    assert call(2, check) == (2, 1, 0)
+
+
 def test_kernels_still_compile_where_there_can_be_no_cache(call, tmp_path):
     (tmp_path / "a file").touch()
     assert call(2, cache=tmp_path / "a file" / "cache") == (2, 0)
