@@ -52,7 +52,7 @@ class History:
         rows = np.column_stack([table["first"], table["second"], table["values"]]) + 0.0
         self._row_index: dict[Row, int] = {}
         index = self._row_index.setdefault
-        row = [index(key, len(self._row_index)) for key in map(tuple, rows.tolist())]
+        row = [index(key, len(self._row_index)) for key in zip(*rows.T.tolist(), strict=True)]
         rows = np.array(list(self._row_index)).reshape(-1, rows.shape[1])
 
         self.size = len(table)
@@ -87,6 +87,21 @@ class History:
             [line.data for line in self._tally],
             self.position.data,
         )
+
+    def forget(self, boundary: int) -> None:
+        """Drop the entries before a boundary, and the rows that only they had. It makes room."""
+        kept, row = np.unique(self._row[boundary : self.size], return_inverse=True)
+        keys = list(self._row_index)
+        self._row_index = {keys[old]: new for new, old in enumerate(kept.tolist())}
+        self._first, self._second, self._values, self._levels = (
+            array[kept] for array in (self._first, self._second, self._values, self._levels)
+        )
+        self._row, self._tally = row.astype("u4"), self._tally[:, boundary:]
+        self.position, self.code_length, self.previous = (
+            array[boundary:] for array in (self.position, self.code_length, self.previous)
+        )
+        self.size -= boundary
+        self.make_room(self._shared)
 
     def append(self, row: Row, tally: tuple[float, ...], position: int) -> bool:
         """Add the event that brings the count to `position`. Returns False if there is no room."""

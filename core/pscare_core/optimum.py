@@ -125,7 +125,8 @@ class Optimum:
         """Forget the log before the last final change, and thin the rest if it is over budget."""
         marks = self.marks
         if marks.final and marks.final[-1] > self.start:
-            self._rebuild(self.history.index(marks.final[-1]))
+            self.history.forget(self.history.index(marks.final[-1]))
+            self._adopt(self.history)
         if self.events >= self.tidy_at:
             marks.thinned = self.events - self.model.candidate_budget // 2
             marks.exact &= marks.oldest >= marks.thinned
@@ -177,11 +178,6 @@ class Optimum:
             self._plan_tidying()
         # A check costs about as much as the window is long.
         marks.next_pruning = marks.frozen + max(interval, (witness - oldest) // 32)
-
-    def _rebuild(self, first: int) -> None:
-        history = self.history
-        table, end = history.table(first, history.size), history.boundary(history.size)
-        self._adopt(History(self.model, table, end, len(self.model.shared_variances)))
 
     def _adopt(self, history: History) -> None:
         self.history = history
