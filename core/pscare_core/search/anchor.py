@@ -20,7 +20,7 @@ from pscare_core.search.window import Window
 # These decide how much work is done, never the result.
 _CLOSE = 4.0  # Nats above the best total, within which a bound must be tight.
 _FEW_GAMES = 30  # For each slot. Then the prior gives much of the curvature, and room is cheap.
-_WIDE_ROOM = 4.0
+_WIDE_ROOM = 3.0
 _LAXITY = 0.5
 
 

@@ -20,15 +20,18 @@ from pscare_core.search.fit import along, information
 from pscare_core.search.left import (
     BASE,
     FIRST_MOVE,
+    FIRST_SLOT,
     GAIN,
     RESIDUAL,
     SECOND_MOVE,
+    SECOND_SLOT,
     Left,
     most_overlap,
     sum_left,
 )
+from pscare_core.search.numerics import unsigned
 from pscare_core.search.problem import Problem, complexity, opening_cost
-from pscare_core.search.record import Floats, Record, record
+from pscare_core.search.record import Floats, Matrix, Record, record
 from pscare_core.search.solver import TOLERANCE, fitted_loss, polish
 from pscare_core.search.tangent import (
     Tangent,
@@ -48,7 +51,8 @@ _ROUGH, _ROUGH_IF_LARGE = 0.02, 0.001
 _MOST_OWN_STRAIN = 0.15
 _STALE_GAIN, _STALE_SPARSE_GAIN, _STALE_SLACK = 0.15, 1.5, 0.1
 _WORK_PER_ENTRY, _WORK_PER_SPARSE_CANDIDATE = 60, 4
-_WORK_PER_ANCHOR, _WORK_PER_ANCHORED_ENTRY = 1000, 20
+_WORK_PER_ANCHOR, _WORK_PER_ANCHORED_ENTRY = 1000, 40
+_WHOLE_SHARE = 1 / 3
 
 
 @record
@@ -74,8 +78,7 @@ class Block(Record):
     floor_inflation: float
     most_gain: float
     scanned_gain: float
-    pull: Floats  # By slot: the right tangent's `reaction`.
-    back: Floats
+    reactions: tuple[Floats, Floats]  # By slot: the right tangent's `reaction`.
     wide: bool  # Whether those cover every slot, and not only the left entries'.
     # Q's inner product of the right entries since then, with those before and with any left ones.
     overlap: float
@@ -95,7 +98,7 @@ def new_block(problem: Problem, window: Window, oldest: int, leader: tuple[int, 
     block.low = block.start - len(block.left.table) + 1
     block.first_length = problem.position[window.end] - problem.position[block.low]
     block.wide = not anchor.sparse or 2 * len(block.left.table) > anchor.fitted
-    block.pull, block.back = np.zeros(len(right.step)), np.zeros(len(right.step))
+    block.reactions = np.zeros(len(right.step)), np.zeros(len(right.step))
     return block
 
 
@@ -139,10 +142,14 @@ def forget_entries(problem: Problem, block: Block) -> None:
 
 @borrowing
 def is_spent(block: Block) -> bool:
-    """Whether the block has no bound, or has cost as much as a new one that may cover more."""
+    """Whether the block has no bound, or has cost as much as a new one that may cover more.
+
+    One that has lost most of its candidates to a neighbour goes sooner, or slivers would pile up.
+    """
     price = _WORK_PER_ANCHOR + _WORK_PER_ANCHORED_ENTRY * (block.reached - block.low)
     price += len(block.right.step) + len(block.anchor.inverse) ** 3 // 20
-    return block.work > price or (block.strain > 1 and not block.left.flat)
+    share = min((block.high - block.low + 1) / len(block.left.table) / _WHOLE_SHARE, 1.0)
+    return block.work > share * price or (block.strain > 1 and not block.left.flat)
 
 
 @borrowing
@@ -150,6 +157,14 @@ def is_loose(block: Block) -> bool:
     """Whether a new anchor would rule out a close candidate more cheaply than fits do."""
     stale_gain = _STALE_SPARSE_GAIN if block.anchor.sparse else _STALE_GAIN
     return block.left.flat or block.right.gain / stale_gain + block.right.slack / _STALE_SLACK > 1
+
+
+@borrowing
+def is_above(problem: Problem, block: Block, now: int, ceiling: float) -> bool:
+    """Whether the shared bound rules out every candidate, if need be after a `catch_up`."""
+    if block.held <= ceiling and block.reached < now:
+        catch_up(problem, block, now)
+    return block.held > ceiling
 
 
 @borrowing
@@ -165,9 +180,10 @@ def catch_up(problem: Problem, block: Block, now: int) -> None:
         if left.flat:
             add_masses(problem, anchor.fit, right, entry, 1.0)
             continue
-        add_entry(problem, anchor, right, entry)
+        add_entry(problem, anchor, right, unsigned(entry))
         if block.wide:
-            block.overlap += _overlap(problem, block, entry, right.residual, right.moves)
+            taken = right.residual, right.slots, right.moves
+            block.overlap += _overlap(block.reactions, problem.shared, problem.row[entry], taken)
         if anchor.sparse:
             block.most_left_overlap += most_overlap(problem, anchor, left, right, entry)
     block.work += _WORK_PER_ENTRY * (now - block.reached)
@@ -201,11 +217,14 @@ def scan(problem: Problem, block: Block, skip: int, bounds: Floats) -> None:
         _tabulate(problem, block)
         half, common = 0.5 * problem.loss_weight * kappa, _common(problem, block, 0.0)
     floor, most_gain, overlap = math.inf, 0.0, 0.0
-    for offset in range(block.start - block.low + 1):
-        start = block.start - offset
+    reactions, shared, rows, anchored = block.reactions, problem.shared, problem.row, block.start
+    for count in range(anchored - block.low + 1):
+        offset, start = unsigned(count), unsigned(anchored - count)
         if offset > 0 and not flat:
+            slots = unsigned(table[offset, FIRST_SLOT]), unsigned(table[offset, SECOND_SLOT])
             moves = table[offset, FIRST_MOVE], table[offset, SECOND_MOVE]
-            overlap += _overlap(problem, block, start, table[offset, RESIDUAL], moves)
+            taken = table[offset, RESIDUAL], slots, moves
+            overlap += _overlap(reactions, shared, rows[start], taken)
         if start <= high:
             gain = table[offset, GAIN] + 2 * overlap + right_gain
             bound = math.inf if start == skip else table[offset, BASE] - half * gain
@@ -228,7 +247,7 @@ def _common(problem: Problem, block: Block, lost: float) -> float:
 
 @borrowing
 def _tabulate(problem: Problem, block: Block) -> None:
-    anchor, fit, pull, back = block.anchor, block.anchor.fit, block.pull, block.back
+    anchor, fit, (pull, back) = block.anchor, block.anchor.fit, block.reactions
     for slot in range(fit.size if block.wide else len(anchor.inverse)):
         pull[slot], back[slot] = reaction(anchor, block.right, slot)
     for entry in range(block.low, block.low if block.wide else block.start):
@@ -239,12 +258,12 @@ def _tabulate(problem: Problem, block: Block) -> None:
 
 @inlined
 def _overlap(
-    problem: Problem, block: Block, entry: int, residual: float, moves: tuple[float, float]
+    reactions: tuple[Floats, Floats],
+    shared: Matrix,
+    row: int,
+    taken: tuple[float, tuple[int, int], tuple[float, float]],
 ) -> float:
     """Q's inner product of the right tangent, as last scanned, with one entry of any tangent."""
-    row, slot = int(problem.row[entry]), block.anchor.fit.slot
-    first, second = slot[problem.first[row]], slot[problem.second[row]]
-    total = residual * along(block.pull, first, second, problem.shared, row)
-    if block.anchor.sparse:
-        total -= moves[0] * block.back[first] + moves[1] * block.back[second]
-    return total
+    (pull, back), (residual, (first, second), moves) = reactions, taken
+    moved: float = moves[0] * back[first] + moves[1] * back[second]
+    return residual * along(pull, first, second, shared, row) - moved

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pscare_core.jit import borrowing, inlined, internal
-from pscare_core.search.numerics import add_scaled
+from pscare_core.search.numerics import add_scaled, unsigned
 from pscare_core.search.problem import Prior, Problem
 from pscare_core.search.record import Floats, Indices, Integers, Matrix, Record, record
 
@@ -65,7 +65,7 @@ def admit(problem: Problem, fit: Fit, column: int) -> int:
         if column < len(fit.prior.mean):
             fit.value[slot] = fit.mean[slot] = fit.prior.mean[column]
             fit.variance[slot] = fit.prior.variance[column]
-    return slot
+    return unsigned(slot)
 
 
 @borrowing
@@ -97,8 +97,8 @@ def weak_prior(fit: Fit) -> bool:
 @inlined
 def along(vector: Floats, first: int, second: int, shared: Matrix, row: int) -> float:
     """x · vector, for a design row whose items have the slots `first` and `second`."""
-    total: float = vector[first] - vector[second]
-    for slot in range(shared.shape[1]):
+    total: float = vector[first] - vector[second] + shared[row, 0] * vector[0]
+    for slot in range(1, shared.shape[1]):
         total += shared[row, slot] * vector[slot]
     return total
 
@@ -116,11 +116,12 @@ def reach(step: Floats, extent: Floats, size: int) -> float:
 
 @inlined
 def add_row_response(
-    target: Floats, fit: Fit, first: int, second: int, shared: Matrix, row: int
+    target: Floats, factor: float, inverse: Matrix, first: int, second: int, values: Floats
 ) -> None:
-    """target += A⁻¹x, in O(n) since x is sparse. The inverse must cover every slot."""
-    add_scaled(target, 1.0, fit.inverse[first], fit.size)
-    add_scaled(target, -1.0, fit.inverse[second], fit.size)
-    for slot in range(shared.shape[1]):
-        if shared[row, slot] != 0:
-            add_scaled(target, shared[row, slot], fit.inverse[slot], fit.size)
+    """target += factor · A⁻¹x, in O(n) since x is sparse. `values` are x's shared ones."""
+    of_first, of_second, of_home, home = inverse[first], inverse[second], inverse[0], values[0]
+    for slot in range(len(inverse)):
+        target[slot] += factor * (of_first[slot] - of_second[slot] + home * of_home[slot])
+    for slot in range(1, len(values)):
+        if values[slot] != 0:
+            add_scaled(target, factor * values[slot], inverse[slot], len(inverse))

@@ -7,6 +7,7 @@ import numpy as np
 from pscare_core.jit import borrowing, inlined, internal
 from pscare_core.search.anchor import Anchor
 from pscare_core.search.fit import information
+from pscare_core.search.numerics import unsigned
 from pscare_core.search.problem import Problem, complexity, opening_cost
 from pscare_core.search.record import Floats, Matrix, Record, record
 from pscare_core.search.tangent import (
@@ -18,10 +19,11 @@ from pscare_core.search.tangent import (
     strain,
 )
 
-BASE, GAIN, RESIDUAL, FIRST_MOVE, SECOND_MOVE, _LOSS = range(6)
+BASE, GAIN, RESIDUAL, FIRST_SLOT, SECOND_SLOT, FIRST_MOVE, SECOND_MOVE, _LOSS = range(8)
 
 # These decide how much work is done, never the result.
-_MOST_STRAIN = 0.5
+_MOST_STRAIN = 0.45
+_GRACE = 0.05  # A candidate this close to the leader is fitted often, however tight its bound.
 _MARGIN_PER_GAIN, _MARGIN_PER_SPARSE_GAIN, _MARGIN_PER_SLACK = 0.6, 0.06, 2.0
 _FLAT_MARGIN_PER_ENTRY = 0.48
 
@@ -64,7 +66,7 @@ def sum_left(
     for offset in range(limit + 1):
         candidate = start - offset
         if 0 < offset == tangents:
-            add_entry(problem, anchor, tangent, candidate)
+            add_entry(problem, anchor, tangent, unsigned(candidate))
         elif offset > 0:
             add_masses(problem, anchor.fit, tangent, candidate, 1.0)
         length = problem.position[end] - problem.position[candidate]
@@ -72,6 +74,7 @@ def sum_left(
         base += complexity(problem, length, known + tangent.information)
         table[offset, BASE], table[offset, _LOSS] = base, weight * tangent.loss
         table[offset, GAIN], table[offset, RESIDUAL] = tangent.gain, tangent.residual
+        table[offset, FIRST_SLOT], table[offset, SECOND_SLOT] = tangent.slots
         table[offset, FIRST_MOVE], table[offset, SECOND_MOVE] = tangent.moves
         margin = base + least_loss - best
         if flats == offset and (offset == 0 or margin > _FLAT_MARGIN_PER_ENTRY * weight * offset):
@@ -80,11 +83,12 @@ def sum_left(
             rho = strain(anchor, tangent)
             margin += weight * (tangent.loss - 0.5 * inflation_at(anchor, rho) * tangent.gain)
             least_margin = min(least_margin, math.inf if candidate == leading else margin)
-            lasts = least_margin > per_gain * tangent.gain + _MARGIN_PER_SLACK * tangent.slack
+            at_risk = per_gain * tangent.gain + _MARGIN_PER_SLACK * tangent.slack
+            lasts = least_margin + _GRACE > at_risk
             if offset == 0 or base == math.inf or (lasts and rho <= _MOST_STRAIN):
                 tangents += 1
                 if anchor.sparse:
-                    _note_step(problem, anchor, left, tangent, candidate)
+                    _note_step(anchor, left, tangent)
                 if base < math.inf:
                     _note_extremes(left, tangent, rho)
         if max(tangents, flats) <= offset:
@@ -105,12 +109,12 @@ def _note_extremes(left: Left, tangent: Tangent, rho: float) -> None:
 
 
 @inlined
-def _note_step(problem: Problem, anchor: Anchor, left: Left, tangent: Tangent, entry: int) -> None:
+def _note_step(anchor: Anchor, left: Left, tangent: Tangent) -> None:
     """An entry moves only the solved slots and its own items."""
-    step, lowest, highest, row = tangent.step, left.lowest, left.highest, problem.row[entry]
+    step, lowest, highest = tangent.step, left.lowest, left.highest
     for slot in range(len(anchor.inverse)):
         lowest[slot], highest[slot] = min(lowest[slot], step[slot]), max(highest[slot], step[slot])
-    for slot in (anchor.fit.slot[problem.first[row]], anchor.fit.slot[problem.second[row]]):
+    for slot in tangent.slots:
         lowest[slot], highest[slot] = min(lowest[slot], step[slot]), max(highest[slot], step[slot])
 
 
@@ -120,8 +124,7 @@ def most_overlap(problem: Problem, anchor: Anchor, left: Left, right: Tangent, e
 
     This is `tangent.reaction`, with each part at its extreme. The anchor must be sparse.
     """
-    row, slope, fit = problem.row[entry], right.residual, anchor.fit
-    first, second = fit.slot[problem.first[row]], fit.slot[problem.second[row]]
+    row, slope, (first, second), fit = problem.row[entry], right.residual, right.slots, anchor.fit
     total = _most(left, first, slope) + _most(left, second, -slope) + 2 * abs(slope) * left.drift
     for slot in range(problem.shared.shape[1]):
         total += _most(left, slot, slope * problem.shared[row, slot])

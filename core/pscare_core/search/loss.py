@@ -10,6 +10,8 @@ A problem is given the loss by its tallies, which have the lines for margins or 
 
 import math
 
+import numpy as np
+
 from pscare_core.jit import borrowing, inlined
 from pscare_core.search.numerics import logistic, one_logistic
 from pscare_core.search.record import Floats, Matrix
@@ -26,6 +28,12 @@ REMAINDER = 0.41 / math.factorial(ORDER + 1)
 """A result's loss is within this times |Δ|⁷ of its series of that order: |ℓ⁽⁷⁾| < 0.41."""
 
 _PRECISION = 1 / MARGIN_SD**2
+
+# Tangents to ln(1 + eᵐ), by their height at 0 and their slope. The nearest is within 2 · 10⁻⁶.
+_FURTHEST_TANGENT, _TANGENTS_PER_LOGIT = 16, 128
+_TOUCHING = np.linspace(-1, 1, 2 * _FURTHEST_TANGENT * _TANGENTS_PER_LOGIT + 1) * _FURTHEST_TANGENT
+_SLOPES = 1 / (1 + np.exp(-_TOUCHING))
+_TANGENTS = np.column_stack([np.logaddexp(0, _TOUCHING) - _SLOPES * _TOUCHING, _SLOPES])
 
 
 def result_tally(outcome: float) -> tuple[float, ...]:
@@ -68,6 +76,24 @@ def score(tally: Matrix, index: int, lead: float) -> tuple[float, float, float]:
         return loss, slope, curvature
     more = _of_margins(tally, index, lead)
     return loss + more[0], slope + more[1], curvature + more[2]
+
+
+@inlined
+def tangent_near(tally: Matrix, index: int, lead: float) -> tuple[float, float, float]:
+    """A line under one tally's loss that touches it near `lead`: its height at 0 and its slope.
+
+    The curvature there comes third. A bound may use any tangent, so a table saves an exp and a log.
+    """
+    games, height, slope, curvature = tally[_GAMES, index], 0.0, 0.0, 0.0
+    if games != 0:
+        near = min(_FURTHEST_TANGENT, max(-_FURTHEST_TANGENT, lead)) + _FURTHEST_TANGENT
+        line = np.uint32(near * _TANGENTS_PER_LOGIT + 0.5)
+        height, expected = games * _TANGENTS[line, 0], games * _TANGENTS[line, 1]
+        slope, curvature = expected - tally[_WINS, index], expected * (1 - _TANGENTS[line, 1])
+    if len(tally) == _MARGINS:
+        return height, slope, curvature
+    more = _of_margins(tally, index, lead)
+    return height + more[0] - more[1] * lead, slope + more[1], curvature + more[2]
 
 
 @borrowing

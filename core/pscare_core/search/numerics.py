@@ -61,6 +61,12 @@ def one_logistic(margin: float) -> tuple[float, float]:
 
 
 @inlined
+def unsigned(index: int) -> int:
+    """The same index, in a type that Numba need not check for counting from the end."""
+    return np.uint32(index)  # type: ignore[return-value]
+
+
+@inlined
 def add_scaled(target: Floats, factor: float, source: Floats, count: int) -> None:
     """target += factor · source, over the first `count` elements."""
     for index in range(count):

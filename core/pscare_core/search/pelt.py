@@ -18,6 +18,7 @@ from pscare_core.search.block import (
     catch_up,
     forget_bound,
     forget_entries,
+    is_above,
     is_loose,
     is_spent,
     new_block,
@@ -173,10 +174,11 @@ def _settle(search: Search, family: Family, oldest: int) -> None:
 @internal
 def _pass_over(search: Search, family: Family, index: int, unchecked: int) -> tuple[int, int]:
     """Skip the blocks that their shared bounds settle. Returns the next block and candidate."""
-    blocks, ceiling = family.blocks, search.best + TIE
+    problem, blocks = search.problem, family.blocks
+    now, ceiling = search.leader.end, search.best + TIE
     while index < len(blocks):
         block = blocks[index]
-        if block.high < unchecked or block.held <= ceiling:
+        if block.high < unchecked or not is_above(problem, block, now, ceiling):
             break
         index, unchecked = index + 1, min(unchecked, block.low - 1)
     return index, unchecked

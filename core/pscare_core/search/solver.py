@@ -185,7 +185,7 @@ def regime_cost(problem: Problem, window: Window) -> float:
     return window.fit.prior.price + segment_cost(problem, window)
 
 
-@compiled
+@borrowing
 def finish(window: Window) -> None:
     """Take the step that `minimise` left, and evaluate."""
     add_scaled(window.fit.value, -1.0, window.fit.step, window.fit.size)
@@ -223,7 +223,7 @@ def follow(problem: Problem, window: Window) -> None:
     if len(fit.inverse) < fit.size:
         own_inverse(fit)
     inverse, response = fit.inverse, np.zeros(fit.size)
-    add_row_response(response, fit, first, second, problem.shared, row)
+    add_row_response(response, 1.0, inverse, first, second, problem.shared[row])
     damping = 1 / (1 + weight * along(response, first, second, problem.shared, row))
     for slot in range(fit.size):
         add_scaled(inverse[slot], -weight * damping * response[slot], response, fit.size)

@@ -22,8 +22,8 @@ import numpy as np
 
 from pscare_core.jit import borrowing, inlined, internal
 from pscare_core.search.anchor import Anchor
-from pscare_core.search.fit import Fit, admit, along, reach
-from pscare_core.search.loss import inflation, mass, score
+from pscare_core.search.fit import Fit, add_row_response, admit, along, reach
+from pscare_core.search.loss import inflation, mass, tangent_near
 from pscare_core.search.numerics import add_scaled
 from pscare_core.search.problem import Problem
 from pscare_core.search.record import Floats, Matrix, Record, record
@@ -43,8 +43,9 @@ class Tangent(Record):
     slack: float  # ‖e‖²_Σ
     most_drift: float  # The largest |σ² e| that an entry has left anywhere.
     information: float  # At most what they add to the `mixture` complexity.
-    # Of the entry added last: its slope, and how far it moved its items if they are relaxed.
+    # Of the entry added last: its slope, its items' slots, and how far it moved those if relaxed.
     residual: float
+    slots: tuple[int, int]
     moves: tuple[float, float]
 
 
@@ -68,18 +69,24 @@ def add_gradient(anchor: Anchor, tangent: Tangent) -> None:
 @borrowing
 def add_entry(problem: Problem, anchor: Anchor, tangent: Tangent, entry: int) -> None:
     """Take in one more entry, by its tangent near where it will lead, and add it to the masses."""
-    row, shared, fit = int(problem.row[entry]), problem.shared, anchor.fit
+    row, shared, fit = problem.row[entry], problem.shared, anchor.fit
     first, second = add_masses(problem, fit, tangent, entry, 1.0)
     lead = along(fit.value, first, second, shared, row)
     shift = along(tangent.step, first, second, shared, row)
-    shift += tangent.drift[first] - tangent.drift[second]
-    loss, residual, curvature = score(problem.tally, entry, lead - shift)
+    moved = lead - shift - (tangent.drift[first] - tangent.drift[second])
+    height, residual, curvature = tangent_near(problem.tally, entry, moved)
     give = _give(anchor, tangent, first, second, shared, row)
     if give * curvature > _NOTABLE_FEEDBACK:
-        shift += give * residual / (1 + give * curvature)
-        loss, residual, _ = score(problem.tally, entry, lead - shift)
-    tangent.loss += loss + residual * shift
-    tangent.residual = residual
+        moved -= give * residual / (1 + give * curvature)
+        height, residual, _ = tangent_near(problem.tally, entry, moved)
+    tangent.loss += height + residual * lead
+    tangent.residual, tangent.slots = residual, (first, second)
+    if max(first, second) < len(anchor.inverse):  # The same as below, in one pass.
+        add_row_response(tangent.step, residual, anchor.inverse, first, second, shared[row])
+        gain = residual * (2 * shift + residual * give)
+        tangent.gain += gain
+        tangent.solved_gain += gain
+        return
     for slot in range(shared.shape[1]):
         if shared[row, slot] != 0:
             _push(anchor, tangent, slot, residual * shared[row, slot])
@@ -92,7 +99,7 @@ def add_entry(problem: Problem, anchor: Anchor, tangent: Tangent, entry: int) ->
 def _give(
     anchor: Anchor, tangent: Tangent, first: int, second: int, shared: Matrix, row: int
 ) -> float:
-    """About xᵀA⁻¹x: how far a unit of slope on this row moves its own lead."""
+    """xᵀA⁻¹x, exact on solved slots: how far a unit of slope on this row moves its own lead."""
     inverse, total = anchor.inverse, 0.0
     for slot, sign in ((first, 1.0), (second, -1.0)):
         if slot < len(inverse):
@@ -212,7 +219,7 @@ def add_masses(
     problem: Problem, fit: Fit, tangent: Tangent, entry: int, sign: float
 ) -> tuple[int, int]:
     """The part of `add_entry` that the complexity needs. Returns the two items' slots."""
-    row, games, shared = int(problem.row[entry]), sign * mass(problem.tally, entry), problem.shared
+    row, games, shared = problem.row[entry], sign * mass(problem.tally, entry), problem.shared
     first = admit(problem, fit, int(problem.first[row]))
     second = admit(problem, fit, int(problem.second[row]))
     tangent.information += _add_mass(fit, first, games) + _add_mass(fit, second, games)
