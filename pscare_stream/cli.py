@@ -1,5 +1,7 @@
 """The `pscare-stream` command."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -17,6 +19,8 @@ from pscare_stream.commands.state import state
 from pscare_stream.commands.tail import tail
 from pscare_stream.errors import UserError
 from pscare_stream.terminal import printable
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -45,6 +49,9 @@ def main() -> None:
     """Run a command, and turn what is the user's to fix into a message and an exit status."""
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Most objects come from imports and last to the end, so the usual pace only slows a start.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="pscare-stream")
     except UserError as error:

@@ -7,9 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
 T = TypeVar("T")
 
 _QUIET_SECONDS = 10
@@ -18,6 +15,9 @@ _QUIET_SECONDS = 10
 def with_progress(events: Sequence[T], tell: Callable[[str], None], *, bar: bool) -> Iterator[T]:
     """Draw a bar in a terminal; anywhere else, write a line now and then."""
     if bar and sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import MofNCompleteColumn, Progress
+
         columns = [*Progress.get_default_columns(), MofNCompleteColumn()]
         console = Console(stderr=True)
         with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
