@@ -1,10 +1,8 @@
 """`pscare-stream replay`: the service's monitor over a file, with no broker."""
 
-import gc
 import io
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -56,7 +54,7 @@ def replay(
         int | None, Option(metavar="N", help="The fewest matches in a regime.  [default: 30]")
     ] = None,
     covariates: Annotated[
-        Path | None, Option(metavar="FILE", help="A table of numbers, with the item first.")
+        Path | None, Option(metavar="FILE", help="A table of numbers, with a row an item.")
     ] = None,
     no_home_advantage: Annotated[
         bool, Option("--no-home-advantage", help="Ignore who was at home.")
@@ -96,8 +94,7 @@ def replay(
     from pscare_stream.replay.driver import run_replay
     from pscare_stream.report.regimes import describe_history
 
-    with _left_uncollected():
-        histories = run_replay(results, blueprints, _print_json if as_json else None, tell)
+    histories = run_replay(results, blueprints, _print_json if as_json else None, tell)
     try:
         if as_json:
             _print_json(last for one in histories for last in (one.ranking, one.summary))
@@ -154,16 +151,6 @@ def _check_outputs(outputs: dict[str, Path | None], inputs: list[Path | None]) -
         if path.is_dir() or not path.parent.is_dir() or path == Path("-"):
             raise UserError(f"{flag} {path} must be a file in a folder that exists")
         used.append(path.resolve())
-
-
-@contextmanager
-def _left_uncollected() -> Iterator[None]:
-    """What exists by now lasts to the end, so the collector need not keep looking through it."""
-    gc.freeze()
-    try:
-        yield
-    finally:
-        gc.unfreeze()
 
 
 def _print_json(messages: Iterable["Message"]) -> None:

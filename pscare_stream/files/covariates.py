@@ -1,4 +1,4 @@
-"""Read a table of fixed covariates, whose first column is the item."""
+"""Read a table of fixed covariates, with a row for each item."""
 
 import logging
 import unicodedata
@@ -18,15 +18,20 @@ from pscare_stream.wording import count, some
 _log = logging.getLogger(__name__)
 
 
-def read_covariates(path: Path, tell: Callable[[str], None] = _log.warning) -> CovariateTable:
-    """Read the file. `tell` hears of anything that was left out or assumed."""
+def read_covariates(
+    path: Path, tell: Callable[[str], None] = _log.warning, items: Collection[str] = ()
+) -> CovariateTable:
+    """Read the file. `tell` hears of anything that was left out or assumed.
+
+    The items' column is the one headed `item`, the first with any of `items`, or else the first.
+    """
     text = read_text(path)
     if text.content.lstrip().startswith(("{", "[")):
         raise UserError(f"{text.name} is JSON: covariates are a table, with the item first")
     table = read_table(text, _is_header)
     if table.problems:
         raise UserError("{}, line {}: {}".format(text.name, *table.problems[0]))
-    item_column, names = _choose_columns(table, text.name)
+    item_column, names = _choose_columns(table, text.name, set(map(fold, items)))
     cells = [record[name] for _, record in table.records for name in names]
     mark = decimal_mark(cells, table, table.notes)
     rows: dict[str, tuple[float, ...]] = {}
@@ -70,7 +75,7 @@ def _is_header(cells: list[str], following: list[str]) -> bool:
     return bool(numbers and named) and not following[0].endswith(":")
 
 
-def _choose_columns(table: Table, name: str) -> tuple[str, list[str]]:
+def _choose_columns(table: Table, name: str, known: set[str]) -> tuple[str, list[str]]:
     if not table.records:
         raise UserError(f"{name} has no rows under its header")
     if any(map(readings, table.columns[1:])):
@@ -79,7 +84,11 @@ def _choose_columns(table: Table, name: str) -> tuple[str, list[str]]:
     used = [column for column in table.columns if any(values[column]) or column[0] != "#"]
     if used[0] == "#1" and all(map(str.isdecimal, values["#1"])):
         del used[0]  # The row numbers that pandas and R write.
-    item_column = next((column for column in used if fold(column) == "item"), used[0])
+    headed = [column for column in used if fold(column) == "item"]
+    holding = [column for column in used if not known.isdisjoint(map(fold, values[column]))]
+    item_column = (headed or holding or used)[0]
+    if not headed and item_column != used[0]:
+        table.notes.append(f"the items are in {item_column!r}: the service needs it headed item")
     others = [column for column in used if column != item_column]
     wordy = [
         column
@@ -87,7 +96,10 @@ def _choose_columns(table: Table, name: str) -> tuple[str, list[str]]:
         if not any(readings(value.split(" ")[0]) or readings(value) for value in values[column])
     ]
     if wordy == others:
-        raise UserError(f"{name} has no column of numbers after the item, {item_column!r}")
+        raise UserError(
+            f"{name} has no column of numbers after the item, {item_column!r}. "
+            "If another column names the items, head it item"
+        )
     if wordy:
         table.notes.append(f"left out {count(len(wordy), 'column')} of no numbers ({some(wordy)})")
     return item_column, [column for column in others if column not in wordy]

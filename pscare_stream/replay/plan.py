@@ -29,7 +29,7 @@ def plan(
     streams = results.entries.by_stream()
     if unknown := [name for name in only if name not in streams]:
         raise UserError(f"--only {unknown[0]}: the file's streams are {some(list(streams), 20)}")
-    read_once = cache(lambda path: read_covariates(path, tell))
+    read_once = cache(lambda path: read_covariates(path, tell, results.entries.items()))
     tell_once = cache(tell)
     blueprints = {}
     for stream in [name for name in streams if name in only or not only]:

@@ -103,6 +103,19 @@ def test_a_constant_covariate_is_named(command):
     assert "nan" not in result.stdout
 
 
+def test_the_items_of_the_covariates_are_found_in_any_column(command):
+    Path("games.csv").write_text("winner,loser\nA,B\nB,C\n")
+    Path("first.csv").write_text("team,pay,age\nA,5,30\nB,6,22\nC,9,25\n")
+    Path("last.csv").write_text("pay,age,team\n5,30,A\n6,22,B\n9,25,C\n")
+    first, last = (
+        command("replay", "games.csv", "--json", "--covariates", name)
+        for name in ("first.csv", "last.csv")
+    )
+    assert '"beta":{"pay":' in first.stdout
+    assert last.stdout == first.stdout
+    assert "the items are in 'team': the service needs it headed item" in last.stderr
+
+
 def test_a_name_cannot_drive_the_terminal(command):
     Path("games.csv").write_text('winner,loser\n"\x1b[2JA",B\n')
     output = command("replay", "games.csv").output
