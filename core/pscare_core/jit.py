@@ -15,13 +15,21 @@ import numba
 import platformdirs
 from numba.extending import register_jitable
 
-from pscare_core.numba_internals import COUNTED, NO_C_WRAPPER, UNCOUNTED, cache_folder, load_lightly
+from pscare_core.numba_internals import (
+    AS_A_PART,
+    COUNTED,
+    NO_C_WRAPPER,
+    UNCOUNTED,
+    cache_folder,
+    load_lightly,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise. Infinity keeps its meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 _OPTIONS = {"fastmath": _FAST_MATH, "error_model": "numpy", **NO_C_WRAPPER}
+_PART = {**_OPTIONS, **AS_A_PART}
 
 
 def compiled(function: Function) -> Function:
@@ -40,7 +48,7 @@ def specialised(kernel: Function, *examples: object) -> Function:
 
 def internal(function: Function) -> Function:
     """Like `compiled`, for a function that only compiled code calls. It is cached with those."""
-    return cast(Function, register_jitable(**COUNTED, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**COUNTED, **_PART)(function))
 
 
 def borrowing(function: Function) -> Function:
@@ -48,12 +56,12 @@ def borrowing(function: Function) -> Function:
 
     The function cannot allocate or store an array or a record, and must not return one.
     """
-    return cast(Function, register_jitable(**UNCOUNTED, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**UNCOUNTED, **_PART)(function))
 
 
 def inlined(function: Function) -> Function:
     """Like `borrowing`, for a few lines that must be part of the caller's loop."""
-    return cast(Function, register_jitable(forceinline=True, **UNCOUNTED, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **UNCOUNTED, **_PART)(function))
 
 
 @cache

@@ -10,7 +10,7 @@ from typing import Any
 
 import numba
 from numba import types
-from numba.core import cgutils, imputils
+from numba.core import cgutils, codegen, compiler, imputils
 from numba.core.runtime import rtsys
 from numba.experimental import structref
 from numba.extending import (
@@ -25,6 +25,35 @@ NO_C_WRAPPER = {"no_cfunc_wrapper": True}
 """Options for a function that C never calls, which then compiles sooner."""
 COUNTED, UNCOUNTED = {"_nrt": True}, {"_nrt": False}
 """Options for a function that does or does not count references."""
+
+
+class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into a kernel, and is optimised there.
+
+    Numba would optimise it and make machine code of it, with all that it calls, for each caller.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        """Numba goes on to write to the function's environment, so that much has to exist."""
+        names = [one.name for one in self._final_module.global_variables if "NumbaEnv" in one.name]
+        source = "\n".join(f'@"{name}" = common global ptr null' for name in names)
+        self._environments = self._codegen.create_library(self.name)
+        self._environments._final_module.link_in(codegen.ll.parse_assembly(source))
+        self._environments._finalize_final_module()
+        self._finalized = True
+
+
+class _PartCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Part(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+AS_A_PART = {"pipeline_class": _PartCompiler}
+"""Options for a function that only compiled code calls, which halve the time to compile."""
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import pytest
 
 import pscare_core
 from pscare_core.jit import borrowing, internal
-from pscare_core.numba_internals import NO_C_WRAPPER, cache_folder
+from pscare_core.numba_internals import AS_A_PART, NO_C_WRAPPER, cache_folder
 from pscare_core.search.record import Floats, Record, record
 
 
@@ -70,6 +70,22 @@ def test_only_code_that_counts_references_may_allocate():
 def test_the_c_wrapper_can_be_left_out(options, wrapped):
     kernel = numba.njit("int64(int64)", **options)(lambda x: x)
     assert ("cfunc." in kernel.inspect_llvm(kernel.signatures[0])) == wrapped
+
+
+def test_a_part_gets_no_machine_code_of_its_own_but_runs_and_raises_in_its_kernel():
+    def halve(x):
+        if x % 2:
+            raise ValueError("odd")
+        return x // 2
+
+    part = numba.njit(no_cpython_wrapper=True, **AS_A_PART)(halve)
+    part.compile("int64(int64)")
+    (result,) = part.overloads.values()
+    assert result.library.get_pointer_to_function(result.fndesc.mangled_name) == 0
+    kernel = numba.njit(lambda x: part(x))
+    assert kernel(6) == 3
+    with pytest.raises(ValueError, match="odd"):
+        kernel(5)
 
 
 def identity(x):
