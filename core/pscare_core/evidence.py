@@ -15,9 +15,7 @@ from pscare_core.search.window import Window, widen
 Cost = Callable[[Problem, Window], float]
 
 _COVERAGE = 0.95
-_SPORTS_TEMPERATURE = (
-    1.5  # Confirmation tends to follow a lucky run, which makes a place seem sure.
-)
+_SPORTS_TEMPERATURE = 1.5  # Confirmation tends to follow a lucky run, so a place seems too sure.
 _NEGLIGIBLE = 12.0  # Nats above the best position.
 _MOST_POSITIONS = 128
 _NEARLY_EQUAL = 0.25  # Their spread, as a share of the prior's.
@@ -64,9 +62,12 @@ class Evidence:
     def of_optimum(self, before: int, after: int) -> float:
         """What the optimum saves by its changes between two of its own boundaries, r and u.
 
-        For one change s that is C(r, u) − C(r, s) − C(s, u) − price(s), and F holds the pieces.
+        For one change s that is C(r, u) − C(r, s) − C(s, u) − price(s). F holds the pieces, so it
+        is F(r) + cost(r, u) − F(u), which for any other r is what a last regime from r would lose.
         """
-        return self._excess(before, after)
+        history = self._optimum.history
+        total = history.code_length.item(history.index(before)) + self._cost(before, after)
+        return float(total - history.code_length.item(history.index(after)))
 
     def against_equals(self, before: int, after: int, items: int) -> float:
         """The same, but against one regime whose first so many `items` are nearly equal."""
@@ -75,7 +76,7 @@ class Evidence:
         variance[shared:] *= _NEARLY_EQUAL**2
         prior = new_prior(self.model.penalty, np.zeros_like(variance), variance)
         cost = self._fit(history.window(before, after, prior))
-        return self._excess(before, after) + cost - self._cost(before, after)
+        return self.of_optimum(before, after) + cost - self._cost(before, after)
 
     def of_cuts(self, edges: list[int]) -> float:
         """What changes at all the inner `edges` would save, whatever the optimum says."""
@@ -101,7 +102,7 @@ class Evidence:
         # Of near neighbours, the last to have led stands for all.
         step = max(_RIVAL_SPACING, (end - first) // _MOST_RIVALS)
         rivals = rivals[np.unique(rivals // step, return_index=True)[1]]
-        return -min((self._excess(rival, end) for rival in rivals.tolist()), default=math.inf)
+        return -min((self.of_optimum(rival, end) for rival in rivals.tolist()), default=math.inf)
 
     def of_positions(self, before: int, positions: list[int], after: int) -> NDArray[np.float64]:
         """What one change would save under the plain prior, at each ascending position."""
@@ -146,12 +147,6 @@ class Evidence:
         left = self._growing([(before, end) for end in (*positions, after)], cost)
         right = self._growing([(start, after) for start in reversed(positions)], cost)
         return np.asarray(left[-1] - left[:-1] - right[::-1])
-
-    def _excess(self, start: int, end: int) -> float:
-        """F(start) + cost(start, end) − F(end)."""
-        history = self._optimum.history
-        total = history.code_length.item(history.index(start)) + self._cost(start, end)
-        return float(total - history.code_length.item(history.index(end)))
 
     def _cost(self, start: int, end: int) -> float:
         optimum = self._optimum

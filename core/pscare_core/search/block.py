@@ -52,7 +52,7 @@ _MOST_OWN_STRAIN = 0.15
 _STALE_GAIN, _STALE_SPARSE_GAIN, _STALE_SLACK = 0.15, 1.5, 0.1
 _WORK_PER_ENTRY, _WORK_PER_SPARSE_CANDIDATE = 60, 4
 _WORK_PER_ANCHOR, _WORK_PER_ANCHORED_ENTRY = 1000, 40
-_WHOLE_SHARE = 1 / 3
+_WHOLE_SHARE = 0.5
 
 
 @record
@@ -161,9 +161,13 @@ def is_loose(block: Block) -> bool:
 
 @borrowing
 def is_above(problem: Problem, block: Block, now: int, ceiling: float) -> bool:
-    """Whether the shared bound rules out every candidate, if need be after a `catch_up`."""
+    """Whether the shared bound rules out every candidate, after a `catch_up` if need be.
+
+    A block that this leaves spent does not count, so that it is replaced.
+    """
     if block.held <= ceiling and block.reached < now:
         catch_up(problem, block, now)
+        return block.held > ceiling and not is_spent(block)
     return block.held > ceiling
 
 

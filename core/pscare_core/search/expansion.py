@@ -40,9 +40,8 @@ class Expansion(Record):
     first: Indices
     second: Indices
     shared: Matrix  # The steady columns' values.
-    coefficient: (
-        Matrix  # By term, then pairing. Terms go by monomial and then power of u. The last is 0.
-    )
+    # By term, then pairing. Terms go by monomial and then power of u. The last is 0.
+    coefficient: Matrix
     # Scratch.
     shift: Floats
     derivative: Floats

@@ -154,7 +154,7 @@ def _settle(search: Search, family: Family, oldest: int) -> None:
     while unchecked >= oldest:
         if index == len(blocks) or blocks[index].high < unchecked:
             if index == 0:  # The newest block reaches ahead, to candidates soon to come of age.
-                start = min(unchecked + 2 * problem.min_segment // 3, family.last)
+                start = min(unchecked + 9 * problem.min_segment // 10, family.last)
                 window = window_under(problem, start, family.prior)
                 widen(problem, window, start, now)
             else:

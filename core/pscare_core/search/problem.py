@@ -42,9 +42,7 @@ class Problem(Record):
     length_weight: float
     penalty: float
     min_segment: int
-    few_columns: (
-        int  # Up to here a fit always has a whole inverse. The results do not depend on it.
-    )
+    few_columns: int  # Up to here a fit always has a whole inverse. No result depends on it.
 
 
 @compiled
