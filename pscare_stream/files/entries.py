@@ -3,11 +3,12 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import repeat
+from itertools import islice, repeat
 from typing import Any, NamedTuple, overload
 
 from pscare_stream.events import Event, Match
 
+_MADE_AT_ONCE = 500
 _BLANK = dict.fromkeys(Match.model_fields)
 _GIVEN = "__pydantic_fields_set__"
 _STATE = Match.model_construct(item_a="", item_b="").__getstate__()
@@ -105,6 +106,12 @@ class Entries(Sequence[Entry]):
         return next(iter(self.select([place])))
 
     def __iter__(self) -> Iterator[Entry]:
+        """Events are made a few hundred at a time: between other work, each takes twice as long."""
+        made = self._made()
+        while some := list(islice(made, _MADE_AT_ONCE)):
+            yield from some
+
+    def _made(self) -> Iterator[Entry]:
         fields = [field for field in self.columns if field in _BLANK]
         rows = zip(self.column("line"), self.column("other"), self.rows(*fields), strict=True)
         state = dict(_STATE)
