@@ -9,7 +9,9 @@ from pathlib import Path
 
 from benchmarks.report import Check, Section, table
 from benchmarks.speed.contenders import detector
+from benchmarks.speed.isolation import isolated
 from benchmarks.speed.scaling import read_games
+from benchmarks.speed.stages import seconds_by_stage
 
 _TURNS = 3
 
@@ -38,15 +40,20 @@ def waiting_times(file: Path) -> Section:
     *seconds, alone = map(min, zip(*turns, strict=True))
     _, start_up, whole, sports = seconds
     rows = [*zip(commands, seconds, strict=True), ("The first `replay`, which compiles", first)]
-    ratio = whole / alone
+    ratio, (stages, _) = whole / alone, isolated(seconds_by_stage, file)
+    shares = [
+        [name, f"{value:.2f}", f"{value / stages['`Detector`']:.2f}"]
+        for name, value in stages.items()
+    ]
     return Section(
         "Commands",
         [
             table(["", "Seconds"], ([name, f"{value:.1f}"] for name, value in rows)),
             f"Each but the last is the least of {_TURNS} runs. The long feed's `replay` takes "
             f"{ratio:.1f} times what `Detector` alone does, or {(whole - start_up) / alone:.1f} "
-            "times without its time on one match. The rest is reading the file, form, item shifts "
-            "and confirmation.",
+            "times without its time on one match, which goes on importing and on loading the "
+            "compiled search. The rest divides like this, in CPU seconds of one process.",
+            table(["Stage", "Seconds", "Against `Detector`"], shares),
         ],
         [
             Check("`replay` of the long feed within 30 s", f"{whole:.1f} s", whole <= 30),
