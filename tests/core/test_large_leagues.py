@@ -31,10 +31,13 @@ def under(few_columns, work):
     min_segment=st.sampled_from([1, 7, 30]),
     with_covariates=st.booleans(),
 )
-def test_the_sparse_path_matches_brute_force(seed, items, horizon, min_segment, with_covariates):
+@pytest.mark.parametrize("criterion", ["mixture", "two-part"])
+def test_the_sparse_path_matches_brute_force(
+    criterion, seed, items, horizon, min_segment, with_covariates
+):
     games, names = awkward(seed, items, 160), [f"T{k}" for k in range(items)]
     covariates = {name: [k**2] for k, name in enumerate(names[:3])} if with_covariates else None
-    arguments = "mixture", names, covariates, horizon, min_segment
+    arguments = criterion, names, covariates, horizon, min_segment
     found = under(SPARSE, lambda: code_lengths(Detector(*arguments, correction_window=0), games))
     np.testing.assert_allclose(found, brute_force.solve(games, *arguments)[0], rtol=0, atol=1e-6)
 
@@ -67,6 +70,8 @@ def test_a_league_that_takes_the_sparse_path_by_itself_has_the_least_total_of_al
         ({"changes": 1, "home": True}, {}),
         ({"neighbours": 3}, {"horizon": 3}),
         ({"neighbours": 10, "home": True}, {"horizon": 20, "item_prior_sd": 1.5}),
+        ({"changes": 1}, {"horizon": 3, "item_prior_sd": 3.0}),
+        ({"neighbours": 3, "home": True}, {"horizon": 3, "item_prior_sd": 100.0}),
         ({"changes": 2}, {"horizon": 20, "covariates": {f"P{k}": [k % 7] for k in range(99)}}),
     ],
 )
@@ -147,6 +152,7 @@ def test_features_that_are_all_distinct_match_a_fit_of_every_row(criterion):
         ({"home": True}, {"covariates": {f"P{k}": [k, k % 5] for k in range(150)}}),
         ({"neighbours": 1}, {"horizon": 10**100}),
         ({"neighbours": 3, "home": True}, {"horizon": 10**100, "item_prior_sd": 2.0}),
+        ({"neighbours": 3, "home": True}, {"horizon": 10**100, "item_prior_sd": 10.0}),
     ],
 )
 def test_a_large_ranking_is_exact_but_for_two_percent_of_its_errors(league, options, monkeypatch):
@@ -167,9 +173,10 @@ def test_a_large_ranking_is_exact_but_for_two_percent_of_its_errors(league, opti
     assert near.home_advantage_std_error == pytest.approx(exact.home_advantage_std_error)
 
 
-def test_nothing_takes_the_square_of_the_items():
+@pytest.mark.parametrize("item_prior_sd", [0.5, 3.0])
+def test_nothing_takes_the_square_of_the_items(item_prior_sd):
     games, _ = ladder(6_000, 2_000, seed=6)
-    detector = Detector(correction_window=100, horizon=2)
+    detector = Detector(correction_window=100, horizon=2, item_prior_sd=item_prior_sd)
     code_lengths(detector, games[:300])
     detector.ranking()
     tracemalloc.start()

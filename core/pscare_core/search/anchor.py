@@ -9,7 +9,7 @@ nothing about it costs the square of the items.
 import numpy as np
 
 from pscare_core.jit import internal
-from pscare_core.search.fit import Fit, weak_prior
+from pscare_core.search.fit import Fit
 from pscare_core.search.graph import Graph, new_graph
 from pscare_core.search.hessian import factorise
 from pscare_core.search.loss import safe_curvature
@@ -52,9 +52,9 @@ def new_anchor(window: Window, margin: float) -> Anchor:
     anchor.fit, anchor.fitted, anchor.extent = fit, fit.size, window.extent
     anchor.objective, anchor.gradient = window.objective, window.gradient
     tight = margin < _CLOSE and len(fit.inverse) > 0  # The solver finds an inverse worth its cost.
-    anchor.sparse = fit.size > fit.few and not (tight or weak_prior(fit))
+    anchor.sparse = fit.size > fit.few and not tight
     roomy = margin >= _CLOSE and window.end - window.start < _FEW_GAMES * fit.size
-    anchor.room = room = _WIDE_ROOM if roomy and not weak_prior(fit) else 1.0
+    anchor.room = room = _WIDE_ROOM if roomy else 1.0
     anchor.safe = anchor.sparse or room > 1
     for row in range(window.rows if anchor.safe else 0):
         window.weight[row] = safe_curvature(window.tally, row, window.weight[row], room)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pscare_core.jit import borrowing, compiled, internal
-from pscare_core.search.fit import start_near, weak_prior
+from pscare_core.search.fit import start_near
 from pscare_core.search.graph import Graph, new_graph
 from pscare_core.search.hessian import conjugate_gradients, factorise
 from pscare_core.search.loss import matches
@@ -20,7 +20,7 @@ VARIANCE_ERROR = 0.04
 def settle(problem: Problem, window: Window, exact_items: int) -> tuple[Window, Floats]:
     """Fit a window for good. Returns it, or one like it with no empty row, and its items' matches.
 
-    It has the true inverse if there are at most `exact_items`, or the prior is weak.
+    It has the true inverse if there are at most `exact_items`.
     """
     games, shared = _games(window), len(window.shared)
     if len(games) == 0:
@@ -30,7 +30,7 @@ def settle(problem: Problem, window: Window, exact_items: int) -> tuple[Window, 
         games = _games(window)
     segment_cost(problem, window)
     polish(window)
-    if window.fit.size - shared <= exact_items or weak_prior(window.fit):
+    if window.fit.size - shared <= exact_items:
         factorise(window)
     else:
         drop_inverse(window.fit)

@@ -9,8 +9,6 @@ from pscare_core.search.numerics import add_scaled, unsigned
 from pscare_core.search.problem import Prior, Problem
 from pscare_core.search.record import Floats, Indices, Integers, Matrix, Record, record
 
-_WEAK_VARIANCE = 4.0
-
 
 @record
 class Fit(Record):
@@ -86,12 +84,6 @@ def information(fit: Fit) -> float:
         if product > 1e200:
             total, product = total + math.log(product), 1.0
     return 0.5 * (total + math.log(product))
-
-
-@inlined
-def weak_prior(fit: Fit) -> bool:
-    """Whether the items' prior is too wide for A ⪰ Λ to say much, so that bounds need A⁻¹."""
-    return bool(fit.variance[fit.size - 1] > _WEAK_VARIANCE)
 
 
 @inlined

@@ -11,14 +11,7 @@ import numpy as np
 
 from pscare_core.jit import borrowing, compiled, internal
 from pscare_core.search.expansion import absorb, count_terms, expand
-from pscare_core.search.fit import (
-    Fit,
-    add_row_response,
-    along,
-    information,
-    reach,
-    weak_prior,
-)
+from pscare_core.search.fit import Fit, add_row_response, along, information, reach
 from pscare_core.search.hessian import conjugate_gradients, factorise, weighted_square
 from pscare_core.search.loss import score
 from pscare_core.search.numerics import add_scaled, dot
@@ -32,6 +25,7 @@ TOLERANCE = 1e-9
 _MAX_ITERATIONS = 500
 _FORCING = 1e-4  # Far from the minimum, a step need not be better than the quadratic model is.
 _MOST_INVERTED, _MOST_SQUARES_PER_ROW, _MOST_UNKNOWN = 1024, 60, 64
+_FLAT_VARIANCE = 1e4  # Only pruning has a wider prior, which conjugate gradients are poor at.
 # Rough nanoseconds. They decide how much work is done, never the result.
 _PER_ROW_EVALUATED, _PER_ROW_MULTIPLIED, _PER_SQUARE, _PER_CUBE = 4.0, 2.5, 0.2, 0.15
 _PER_TERM_EVALUATED, _PER_TERM_SUMMED = 0.4, 3.0
@@ -93,15 +87,15 @@ def _inverse_pays(window: Window) -> bool:
     if len(fit.inverse) == 0 and fit.size <= fit.few:
         return True
     price = _PER_CUBE * fit.size**3 + _PER_ROW_EVALUATED * window.rows
-    return fit.debt > price and fit.size <= _MOST_INVERTED and _has_room_for_inverse(window)
+    return fit.debt > price and _has_room_for_inverse(window)
 
 
 @borrowing
 def _has_room_for_inverse(window: Window) -> bool:
-    size = window.fit.size
-    if size <= window.fit.few or weak_prior(window.fit):
-        return True
-    return size <= _MOST_INVERTED and size**2 <= _MOST_SQUARES_PER_ROW * window.rows
+    fit, size = window.fit, window.fit.size
+    is_flat = fit.variance[size - 1] > _FLAT_VARIANCE
+    is_worth_it = is_flat or size**2 <= _MOST_SQUARES_PER_ROW * window.rows
+    return bool(size <= fit.few or (size <= _MOST_INVERTED and is_worth_it))
 
 
 @internal
