@@ -53,15 +53,9 @@ class Undoable(Generic[M]):
 
     def observe(self, *match: Any) -> Any:
         """Pass a match to the model's `observe`, and return what that does."""
-        model, matches = self.model, self._matches
-        memento = model.memento(match[0], match[1])
-        result = model.observe(*match)
+        memento = self.model.memento(match[0], match[1])
+        result = self._play(match)
         self._mementos.append(memento)
-        matches.append(match)
-        if len(matches) % self._spacing == 0:
-            self._copies.append(model.copy())
-            if len(matches) >= self._window + self._spacing:
-                del matches[: self._spacing], self._copies[0]
         return result
 
     def undo(self, count: int) -> None:
@@ -79,8 +73,7 @@ class Undoable(Generic[M]):
         del self._matches[copy * self._spacing :]
         self.model = self._copies[copy].copy()
         self._mementos.clear()
-        for match in again:
-            self.observe(*match)
+        self._play_again(again)
 
     def state(self) -> dict[str, Any]:
         """Return the oldest copy and the matches since, by field, which compresses better."""
@@ -94,6 +87,21 @@ class Undoable(Generic[M]):
     def from_state(cls, state: Mapping[str, Any], restore: Callable[[Any], M], window: int) -> Self:
         """Undo `state`, to the bit. `restore` undoes the model's own `state`."""
         undoable = cls(restore(state["model"]), window)
-        for match in zip(*state["matches"], strict=True):
-            undoable.observe(*match)
+        undoable._play_again(list(zip(*state["matches"], strict=True)))
         return undoable
+
+    def _play(self, match: tuple[Any, ...]) -> Any:
+        result, matches = self.model.observe(*match), self._matches
+        matches.append(match)
+        if len(matches) % self._spacing == 0:
+            self._copies.append(self.model.copy())
+            if len(matches) >= self._window + self._spacing:
+                del matches[: self._spacing], self._copies[0]
+        return result
+
+    def _play_again(self, matches: list[tuple[Any, ...]]) -> None:
+        """Only the last few mementos would be kept."""
+        for match in matches[:-_MEMENTOS]:
+            self._play(match)
+        for match in matches[-_MEMENTOS:]:
+            self.observe(*match)
