@@ -32,13 +32,20 @@ class Turns:
     def __init__(self, at_once: int, patience_seconds: float) -> None:
         self._free = threading.Semaphore(at_once)
         self._patience = patience_seconds
+        self._takers: set[int] = set()
+
+    def is_idle(self) -> bool:
+        """Say whether no thread has a turn or waits for one."""
+        return not self._takers
 
     @contextmanager
     def take(self) -> Iterator[None]:
         """Run the block in turn."""
+        self._takers.add(threading.get_ident())
         held = self._free.acquire(timeout=self._patience)
         try:
             yield
         finally:
+            self._takers.discard(threading.get_ident())
             if held:
                 self._free.release()

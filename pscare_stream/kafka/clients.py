@@ -44,7 +44,7 @@ def new_admin(settings: KafkaSettings) -> KafkaAdminClient:
 
 
 def new_consumer(
-    settings: KafkaSettings, *, gaps: Gaps | None = None, **options: Any
+    settings: KafkaSettings, *, gaps: Gaps | None = None, bundled: bool = False, **options: Any
 ) -> KafkaConsumer:
     """Connect a consumer of committed bytes, which never commits or picks an offset by itself."""
     defaults = {
@@ -54,7 +54,7 @@ def new_consumer(
         "fetch_max_wait_ms": 100,
         "metrics_enabled": False,
     }
-    return mend(_connect(KafkaConsumer, settings, **(defaults | options)), gaps)
+    return mend(_connect(KafkaConsumer, settings, **(defaults | options)), gaps, bundled=bundled)
 
 
 def new_producer(

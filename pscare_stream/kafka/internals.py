@@ -5,7 +5,7 @@ tests/stream/kafka/test_internals.py fails when one of these parts moves.
 """
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from kafka import KafkaConsumer, KafkaProducer, OffsetAndMetadata, TopicPartition, errors
@@ -14,12 +14,15 @@ from kafka.net.compat import KafkaNetClient
 from kafka.net.manager import KafkaConnectionManager
 from kafka.net.sasl.oauth import AbstractTokenProvider
 from kafka.net.selector import NetworkSelector
+from kafka.record.default_records import DefaultRecord, DefaultRecordBatch
+from kafka.record.util import decode_varint
 from kafka.structs import ConsumerGroupMetadata
 
 __all__ = ["AbstractTokenProvider", "Gaps", "Network", "discard", "end_transaction", "mend"]
 
 _NODE_BACKOFF_MS = 50
 _CHECK_MS = 200
+_READ_BYTES = 256 << 10
 _SLOW_TASK_SECONDS = 10.0  # it warns of shorter waits, for a core or a token, as if they were bugs
 
 
@@ -81,11 +84,11 @@ class _Connections(KafkaConnectionManager):
 
     async def _build_transport(self, *arguments: Any, **options: Any) -> Any:
         transport = await super()._build_transport(*arguments, **options)  # type: ignore[misc]
-        receive = transport._sock_recv
+        receive = type(transport)._sock_recv
 
         def last_words_first() -> tuple[bytes, BaseException | None]:
             """A broker hangs up after refusing a login. Read with that, the refusal is dropped."""
-            data, error = receive()
+            data, error = receive(_LongReads(transport))
             return data, None if data else error
 
         transport._sock_recv = last_words_first
@@ -96,6 +99,26 @@ class _Connections(KafkaConnectionManager):
             self.failure = error
         if self._is_final(error):
             self.close()  # trying again would only lock the account or fill the broker's log
+
+
+class _LongReads:
+    """Stands in for a transport and its socket, which the client reads 4 KB at a time.
+
+    After each read a thread must win the interpreter back, which takes 5 ms from a busy one.
+    """
+
+    def __init__(self, transport: Any) -> None:
+        self._transport = transport
+
+    def __str__(self) -> str:
+        return str(self._transport)
+
+    @property
+    def _sock(self) -> "_LongReads":
+        return self
+
+    def recv(self, _: int) -> Any:
+        return self._transport._sock.recv(_READ_BYTES)
 
 
 def discard(producer: KafkaProducer) -> None:
@@ -151,8 +174,13 @@ class Gaps:
             self._next = batch.next_offset
 
 
-def mend(consumer: KafkaConsumer, gaps: Gaps | None = None) -> KafkaConsumer:
-    """Let a consumer pass emptied transaction markers, and show `gaps` the batches it reads."""
+def mend(
+    consumer: KafkaConsumer, gaps: Gaps | None = None, *, bundled: bool = False
+) -> KafkaConsumer:
+    """Let a consumer pass emptied transaction markers, and show `gaps` the batches it reads.
+
+    If `bundled`, it yields each batch as one record, whose value lists the keys and values.
+    """
 
     class Records(Fetcher.PartitionRecords):
         def _contains_abort_marker(self, batch: Any) -> bool:
@@ -160,7 +188,8 @@ def mend(consumer: KafkaConsumer, gaps: Gaps | None = None) -> KafkaConsumer:
             return bool(batch.records_count and super()._contains_abort_marker(batch))  # type: ignore[misc]
 
         def _unpack_records(self, partition: Any, fetched: Any, *rest: Any) -> Any:
-            fetched = _Watched(fetched, gaps) if gaps else fetched
+            fetched = _Watched(fetched, gaps.see) if gaps else fetched
+            fetched = _Watched(fetched, _bundle) if bundled else fetched
             return super()._unpack_records(partition, fetched, *rest)  # type: ignore[misc]
 
     private: Any = consumer
@@ -169,10 +198,45 @@ def mend(consumer: KafkaConsumer, gaps: Gaps | None = None) -> KafkaConsumer:
 
 
 class _Watched:
-    def __init__(self, fetched: Any, gaps: Gaps) -> None:
-        self._fetched, self._gaps = fetched, gaps
+    def __init__(self, fetched: Any, see: Callable[[Any], None]) -> None:
+        self._fetched, self._see = fetched, see
 
     def next_batch(self) -> Any:
         if (batch := self._fetched.next_batch()) is not None:
-            self._gaps.see(batch)
+            self._see(batch)
         return batch
+
+
+def _bundle(batch: Any) -> None:
+    batch.__class__ = _Bundle
+
+
+class _Bundle(DefaultRecordBatch):
+    """The client still checks it, and skips it if it was aborted, but builds no object a record."""
+
+    __slots__ = ()
+
+    def __iter__(self) -> Iterator[DefaultRecord]:
+        private: Any = self
+        private._maybe_uncompress()
+        pairs = _keys_and_values(bytes(private._buffer), private._pos, self.records_count)
+        yield DefaultRecord(self.size_in_bytes, self.last_offset, 0, 0, None, pairs, [])
+
+
+def _keys_and_values(data: bytes, start: int, count: int) -> list[tuple[Any, Any]]:
+    """A record is its length, attributes, time, offset, key, value and headers."""
+    pairs = []
+    for _ in range(count):
+        length, at = decode_varint(data, start)
+        start = at + length
+        at += 1
+        while data[at] > 127:  # the time
+            at += 1
+        at += 1
+        while data[at] > 127:  # the offset
+            at += 1
+        size, at = decode_varint(data, at + 1)
+        key = data[at : (at := at + size)] if size >= 0 else None
+        size, at = decode_varint(data, at)
+        pairs.append((key, data[at : at + size] if size >= 0 else None))
+    return pairs

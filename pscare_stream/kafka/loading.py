@@ -1,7 +1,7 @@
 """Read a partition's stored state, and what the broker says about its input."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 
 from kafka import KafkaAdminClient, TopicPartition, errors
@@ -20,15 +20,25 @@ from pscare_stream.settings.service import KafkaSettings
 
 
 def read_state(
-    admin: KafkaAdminClient, layout: Layout, number: int, cancelled: threading.Event | None = None
+    admin: KafkaAdminClient,
+    layout: Layout,
+    number: int,
+    cancelled: threading.Event | None = None,
+    on_progress: Callable[[int], None] = lambda _: None,
 ) -> Records:
     """Return the records that stand. Fence the partition's writer first, or more may follow.
 
     The read goes to the log's true end. A committed reader's end stops at any open transaction,
-    and would hide whatever was committed behind it.
+    and would hide whatever was committed behind it. `on_progress` hears how many offsets are left.
     """
     partition = layout.state.partition(number)
-    return _standing(layout.settings, partition, *offset_range(admin, partition), cancelled)
+
+    def watch(left: int) -> None:
+        if cancelled and cancelled.is_set():
+            raise CancelledError
+        on_progress(left)
+
+    return _standing(layout.settings, partition, *offset_range(admin, partition), watch)
 
 
 def peek_state(admin: KafkaAdminClient, layout: Layout, number: int) -> Records:
@@ -38,7 +48,7 @@ def peek_state(admin: KafkaAdminClient, layout: Layout, number: int) -> Records:
         {partition: OffsetSpec.LATEST}, IsolationLevel.READ_COMMITTED
     )
     first, _ = offset_range(admin, partition)
-    return _standing(layout.settings, partition, first, ends[partition].offset, None)
+    return _standing(layout.settings, partition, first, ends[partition].offset, lambda _: None)
 
 
 def _standing(
@@ -46,13 +56,14 @@ def _standing(
     partition: TopicPartition,
     start: int,
     end: int,
-    cancelled: threading.Event | None,
+    watch: Callable[[int], None],
 ) -> Records:
     records: Records = {}
-    for record in read_range(settings, partition, start, end):
-        if cancelled and cancelled.is_set():
-            raise CancelledError
-        apply_writes(records, [(record.key, record.value)])
+    watch(end - start)
+    for batch in read_range(settings, partition, start, end, bundled=True):
+        apply_writes(records, batch.value)
+        watch(end - batch.offset)
+    watch(0)
     return records
 
 
@@ -62,11 +73,18 @@ def read_range(
     start: int,
     end: int,
     gaps: Gaps | None = None,
+    *,
+    bundled: bool = False,
 ) -> Iterator[ConsumerRecord]:
-    """Yield the committed records from offset `start` up to `end`, and show `gaps` the log."""
+    """Yield the committed records from offset `start` up to `end`, and show `gaps` the log.
+
+    If `bundled`, each stands for a whole batch, and its value is the batch's keys and values.
+    """
     if start >= end:
         return
-    with new_consumer(settings, gaps=gaps, max_partition_fetch_bytes=4 << 20) as consumer:
+    with new_consumer(
+        settings, gaps=gaps, bundled=bundled, max_partition_fetch_bytes=4 << 20
+    ) as consumer:
         consumer.assign([partition])
         consumer.seek(partition, start)
         yield from (one for one in read_until(consumer, partition, end) if one.offset < end)

@@ -36,6 +36,7 @@ STUCK_SECONDS = 10.0
 _BATCH_SECONDS = 0.5
 _IDLE_SECONDS = 0.25
 _PAUSE_SECONDS = 1.0
+_OPENING_SECONDS = 0.05
 
 log = structlog.get_logger()
 
@@ -49,10 +50,15 @@ class Shared:
     admin: KafkaAdminClient
     claims: Claims
     streams_held: Callable[[], int]
+    journal_seconds: Callable[[], float]
     admitting: threading.Lock = field(default_factory=threading.Lock)
     recoveries: Turns = field(default_factory=lambda: Turns(4, patience_seconds=10))
     backlogs: Turns = field(default_factory=lambda: Turns(1, patience_seconds=4 * _BATCH_SECONDS))
     """Threads that compute at once spend most of their time handing over the interpreter."""
+
+    def is_quiet(self) -> bool:
+        """Say whether no partition is recovering, catching up or opening streams."""
+        return self.recoveries.is_idle() and self.backlogs.is_idle()
 
 
 class Partition:
@@ -63,7 +69,9 @@ class Partition:
         self.input = shared.layout.input.partition(number)
         self.inbox = Inbox()
         self.progress = Progress(number)
-        self.processor = Processor(shared.runtime, {}, self._admit, self._pulse)
+        self.processor = Processor(
+            shared.runtime, {}, self._admit, self._pulse, shared.journal_seconds
+        )
         self.waiting: deque[ConsumerRecord] = deque()
         self.active = False
         """True once it has recovered. Its input is then wanted from `inbox.fetched` on."""
@@ -74,6 +82,7 @@ class Partition:
         self._showing = threading.Lock()
         self._admitted: str | None = None
         self._committing_since: float | None = None
+        self._streams_stored = 0
         self._writer: Writer | None = None
         self.ended = in_background(lambda: self._run(delay))
 
@@ -90,6 +99,10 @@ class Partition:
         """Count the streams, with one that is just being let in."""
         streams = self.processor.streams
         return len(streams) + (self._admitted is not None and self._admitted not in streams)
+
+    def is_shown(self) -> bool:
+        """Say whether the metrics and the list of streams have every one of its streams."""
+        return self.active and not self.processor.unopened.unshown
 
     def is_stuck(self) -> bool:
         """Say whether a commit is taking far longer than commits do."""
@@ -142,10 +155,11 @@ class Partition:
                     self.number,
                     self._restore,
                     self.inbox.closed,
+                    self.progress.reading,
                 )
                 with self._showing:
                     self.inbox.require_open()
-                    self.processor.streams.update((one.name, one) for one in streams)
+                    self.processor.adopt(streams)
                     self.processor.show()
             except BaseException:
                 writer.close()
@@ -165,20 +179,34 @@ class Partition:
         return writer
 
     def _restore(self, records: Records) -> list[StoredStream]:
-        with self.progress.computing():
-            return list(restore_streams(records, self._shared.runtime.blueprints, self._pulse))
+        return list(restore_streams(records, self._shared.runtime.blueprints, unopened=True))
 
     def _work(self, writer: Writer) -> None:
-        taken = self.offset
+        taken, processor = self.offset, self.processor
         while True:
             rest = _PAUSE_SECONDS if self.paused else 0 if self.waiting else _IDLE_SECONDS
+            if processor.unopened:
+                rest = self._open_some(rest)
+            self.progress.unopened(len(processor.unopened))
             taken = self.inbox.take(self.waiting, sys.maxsize if self.paused else taken, rest)
             if seconds := self.inbox.settle_seconds:
-                if state := self.processor.checkpoint(seconds):
+                if state := processor.checkpoint(seconds):
                     self._commit(writer, Batch(state=state), taken)
                 self.inbox.settled()
-            elif taken > self.offset or self.processor.owes_ranking():
+            elif taken > self.offset or processor.owes_ranking() or processor.owes_state():
                 self._commit(writer, self._process(), taken)
+
+    def _open_some(self, rest: float) -> float:
+        """Open a slice of the streams, and return what is left of `rest`.
+
+        Those that nothing waits for are left while other partitions have better use for the core.
+        """
+        shared, processor = self._shared, self.processor
+        seconds = _PAUSE_SECONDS if self.paused else _OPENING_SECONDS
+        due = processor.unopened.is_urgent() or shared.is_quiet()
+        with shared.backlogs.take() if due else nullcontext(), self.progress.computing():
+            processor.open_some(seconds, only_wanted=not due)
+        return 0.0 if due else rest
 
     def _process(self) -> Batch[ConsumerRecord]:
         behind = self.lag() > BACKLOG
@@ -199,7 +227,11 @@ class Partition:
         offset = self.waiting[0].offset if self.waiting else taken
         if offset == self.offset and not (batch.state or batch.messages):
             return
-        position = self._position.at(offset, self.processor.streams)
+        position, streams = self._position, self.processor.streams
+        if len(streams) == self._streams_stored:  # none ever leaves, so they are the same
+            position = position.model_copy(update={"offset": offset})
+        else:
+            position = position.at(offset, streams)
         state = {**batch.state, POSITION_KEY: position.encode()}
         records = [*public_records(layout, batch), *state_records(layout, self.number, state)]
         member = self.inbox.member()
@@ -210,7 +242,7 @@ class Partition:
             if not _has_expired(error):
                 self._shared.runtime.metrics.commit_failed()
             raise
-        self._position, self._committing_since = position, None
+        self._position, self._streams_stored, self._committing_since = position, len(streams), None
         with self._showing:
             self.inbox.require_open()
             self.processor.published(batch, time.monotonic() - start)

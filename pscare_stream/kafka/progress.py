@@ -12,6 +12,24 @@ _LONG_SECONDS = 1.0
 log = structlog.get_logger()
 
 
+class _Countdown:
+    """Work that spans many slices. If it lasts, it is logged now and then, and when it ends."""
+
+    def __init__(self, event: str, partition: int) -> None:
+        self.left = self._total = 0
+        self._event, self._partition = event, partition
+        self._next_log, self._logged = 0.0, False
+
+    def note(self, left: int) -> None:
+        now, before, self.left = time.monotonic(), self.left, left
+        if not before:
+            self._total, self._next_log = left, now + min(_LONG_SECONDS, LOG_SECONDS)
+        elif now >= self._next_log or (self._logged and not left):
+            self._next_log, self._logged = now + LOG_SECONDS, True
+            done = self._total - left
+            log.info(self._event, partition=self._partition, done=done, of=self._total)
+
+
 class Progress:
     """Written by the partition's thread, and read by the poll loop."""
 
@@ -21,6 +39,20 @@ class Progress:
         self._partition = partition
         self._started = self._next_log = 0.0
         self._last_pulse: float | None = None
+        self._reading = _Countdown("reading state", partition)
+        self._opening = _Countdown("opening streams", partition)
+
+    def total_remaining(self) -> int:
+        """Add up the matches to replay, the offsets of state to read and the streams to open."""
+        return self.remaining + self._reading.left + self._opening.left
+
+    def reading(self, offsets: int) -> None:
+        """Note how much of the state is still to be read."""
+        self._reading.note(offsets)
+
+    def unopened(self, streams: int) -> None:
+        """Note how many streams are still to be opened."""
+        self._opening.note(streams)
 
     @contextmanager
     def computing(self) -> Iterator[None]:

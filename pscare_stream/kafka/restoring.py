@@ -31,10 +31,11 @@ def restore_partition(
     number: int,
     restore: Callable[[Records], list[StoredStream]],
     cancelled: threading.Event,
+    on_progress: Callable[[int], None] = lambda _: None,
 ) -> tuple[Position, list[StoredStream], int]:
     """Return where a fenced partition stands, its streams, and the size of its state."""
     before = read_facts(admin, layout, number)
-    records = read_state(admin, layout, number, cancelled)
+    records = read_state(admin, layout, number, cancelled, on_progress)
     try:
         position = stored_position(records, before)
         check_position(position, before)

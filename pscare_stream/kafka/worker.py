@@ -76,7 +76,9 @@ class _Worker:
         self._layout = layout = Layout.prepare(admin, settings)
         check_partition_count(layout.input.name, layout.state.partitions, layout.input.partitions)
         claims = stack.enter_context(closing(Claims(layout)))
-        self._shared = Shared(runtime, layout, admin, claims, self._streams_held)
+        self._shared = Shared(
+            runtime, layout, admin, claims, self._streams_held, self._journal_seconds
+        )
         self._probe = stack.enter_context(closing(Probe(admin, layout, self._show_risks)))
         # No heartbeats are sent while the partitions settle.
         patience = min(_FAREWELL_SECONDS / 2, settings.session_timeout_ms / 3000)
@@ -96,6 +98,7 @@ class _Worker:
     def _leave(self) -> None:
         threads = [partition.ended for partition in self._partitions.values()]
         self._keep_only(set())
+        self._runtime.board.incomplete = False
         self._group.leave()
         wait(threads, _LAST_SLICE_SECONDS)  # so that the process does not end under a kernel
 
@@ -122,6 +125,7 @@ class _Worker:
         self._keep_only(assigned)
         for number in assigned - self._partitions.keys():
             if number < self._layout.input.partitions:  # the probe will speak of any others
+                self._runtime.board.incomplete = True
                 self._partitions[number] = Partition(self._shared, number)
 
     def _keep_only(self, numbers: set[int]) -> None:
@@ -135,6 +139,7 @@ class _Worker:
 
     def _restart(self, number: int) -> None:
         self._consumer.pause(self._layout.input.partition(number))
+        self._runtime.board.incomplete = True
         self._drop(number)
         self._partitions[number] = Partition(self._shared, number, _RETRY_SECONDS)
 
@@ -169,16 +174,18 @@ class _Worker:
 
     def _report(self) -> None:
         metrics, active = self._runtime.metrics, self._active()
+        partitions = self._partitions.values()
         metrics.set_lag({one.number: one.lag() for one in active})
         metrics.cluster.paused_partitions = sum(one.paused for one in active)
         metrics.cluster.long_work_remaining = sum(
-            one.progress.remaining for one in self._partitions.values()
+            one.progress.total_remaining() for one in partitions
         )
+        self._runtime.board.incomplete = len(active) < len(partitions)
         self._beat()
         obstacles = {
             _UNREACHABLE: not self._probe.reachable(),
             "joining the consumer group": not self._group.member,
-            "restoring state": len(active) < len(self._partitions),
+            "restoring state": not all(one.is_shown() for one in partitions),
             "a commit is stuck": any(one.is_stuck() for one in active),
             "waiting for the schema registry": any(one.paused for one in active),
         }
@@ -200,6 +207,9 @@ class _Worker:
 
     def _active(self) -> list[Partition]:
         return [partition for partition in self._partitions.values() if partition.active]
+
+    def _journal_seconds(self) -> float:
+        return sum(one.processor.journal_seconds for one in list(self._partitions.values()))
 
     def _streams_held(self) -> int:
         return sum(partition.streams_held() for partition in list(self._partitions.values()))

@@ -1,6 +1,7 @@
 """Everything that a monitor is built from, with files already read."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pscare_core
@@ -9,6 +10,7 @@ from pscare_stream.settings.model import AlertSettings, Limits, ModelSettings, R
 
 if TYPE_CHECKING:
     from pscare_core import Detector
+    from pscare_core.model import Model
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,11 @@ class Blueprint:
     limits: Limits = field(default_factory=Limits)
     covariates: CovariateTable | None = None
     rankings: RankingSettings = field(default_factory=RankingSettings)
+
+    @cached_property
+    def detector_model(self) -> "Model":
+        """What a saved detector must have been built with."""
+        return self.detector().model
 
     def detector(self) -> "Detector":
         """A detector that has seen nothing yet."""

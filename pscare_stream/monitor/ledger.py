@@ -68,6 +68,7 @@ class Ledger:
         for number in numbers:
             self._rows.frombytes(decode_page(pages[f"ids/{number}"]).tobytes())
         self._first = min(numbers, default=0)
+        self._pages = {number: pages[f"ids/{number}"] for number in numbers[:-1]}
         self._index()
 
     def _expire(self) -> None:

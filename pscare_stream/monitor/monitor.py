@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 
 from pscare_core import ChangedSettingsError, Detector
 from pscare_core.form import Chances
+from pscare_core.model import Model
 from pscare_core.pages import Pages, decode_page, encode_page, seal, verify
 from pscare_stream.events import Event, Match
 from pscare_stream.messages import Alert, ChangeMessage, RankingMessage, SummaryMessage
@@ -159,15 +160,23 @@ class Monitor:
         pages |= self._timeline.to_pages() | self._published.to_pages()
         return seal({**pages, "monitor": encode_page(head)})
 
+    @staticmethod
+    def check_pages(blueprint: Blueprint, pages: Mapping[str, bytes]) -> None:
+        """Raise a `StateError` unless the pages are whole, not too new, and of these settings."""
+        verify(pages)
+        saved = decode_page(pages["monitor"])["home_advantage"]
+        if saved != blueprint.model.home_advantage:
+            raise ChangedSettingsError(f"the state was computed with home_advantage = {saved}")
+        model = Model.from_state(decode_page(pages[f"{_DETECTOR}model"]))
+        model.require_same(blueprint.detector_model)
+
     @classmethod
     def from_pages(cls, stream: str, blueprint: Blueprint, pages: Mapping[str, bytes]) -> Self:
         """Undo `to_pages`, or raise a `StateError`. Alert settings and limits may have changed."""
-        verify(pages)
-        monitor, saved = cls(stream, blueprint), decode_page(pages["monitor"])["home_advantage"]
-        if saved != blueprint.model.home_advantage:
-            raise ChangedSettingsError(f"the state was computed with home_advantage = {saved}")
+        cls.check_pages(blueprint, pages)
         own = {n.removeprefix(_DETECTOR): p for n, p in pages.items() if n.startswith(_DETECTOR)}
-        detector = Detector.from_pages(own, like=monitor._timeline.detector)
+        monitor, detector = cls.__new__(cls), Detector.from_pages(own)
+        monitor.stream, monitor.blueprint = stream, blueprint
         if is_format_1(pages):
             pages = converted(pages, blueprint, detector.events)
         head = decode_page(pages["monitor"])

@@ -3,19 +3,23 @@
 import threading
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
 import structlog
 
+from pscare_core.errors import StateError
 from pscare_stream.errors import RejectedError, UnavailableError
 from pscare_stream.events import Event, Match
 from pscare_stream.messages import Alert, RankingMessage
 from pscare_stream.monitor.reports import Applied, Pulse, no_pulse
+from pscare_stream.service.opening import Unopened
 from pscare_stream.service.records import Writes
+from pscare_stream.service.recovery import unusable
 from pscare_stream.service.runtime import Runtime
 from pscare_stream.service.stored_stream import StoredStream
+from pscare_stream.web.board import Promise
 from pscare_stream.web.metrics import Tally
 
 BACKLOG = 100
@@ -23,9 +27,10 @@ BACKLOG = 100
 
 CHECKPOINT_EVERY = 1_000
 _JOURNAL_SECONDS = 2.0
-"""The work that a partition's journals may hold, which recovery has to do again."""
+"""The work that a worker's journals may hold, which opening its streams has to do again."""
 _LEAST_SAVING_SECONDS = 0.02
-"""A journal with less work in it is not worth a checkpoint."""
+_LEAST_SAVING_CHECKPOINTS = 3
+"""A journal with less work in it than either of these is not worth a checkpoint."""
 _CHECKPOINTS_PER_BATCH = 50
 
 log = structlog.get_logger()
@@ -58,7 +63,8 @@ class Processor:
     """Runs ahead of what is published: if a batch is lost, the processor must be discarded.
 
     `admit` is asked about each new stream, and refuses it with a `RejectedError`. `pulse` hears of
-    long work, and may give it up by raising, which loses the batch.
+    long work, and may give it up by raising, which loses the batch. `all_journals` gives the
+    sum of `journal_seconds` over the worker's processors, if there are others.
     """
 
     def __init__(
@@ -67,13 +73,25 @@ class Processor:
         streams: dict[str, StoredStream],
         admit: Callable[[str], None],
         pulse: Pulse = no_pulse,
+        all_journals: Callable[[], float] | None = None,
     ) -> None:
         self.streams = streams
         self.guard = threading.RLock()
         """Held while the monitors are in use."""
+        self.journal_seconds = 0.0
+        """The work in its open streams' journals, as last counted."""
         self._runtime = runtime
         self._admit = admit
         self._pulse = pulse
+        self._all_journals = all_journals or (lambda: self.journal_seconds)
+        self._outdated: dict[str, StoredStream] = {}  # Their heads lack their figures.
+        self.adopt(())
+
+    def adopt(self, streams: Iterable[StoredStream]) -> None:
+        """Take over recovered streams. One that is not open is opened at its first event."""
+        self.streams.update((stream.name, stream) for stream in streams)
+        self.unopened = Unopened(self.streams.values())
+        self._owed = {n: one for n, one in self.streams.items() if one.is_open and one.pace.owed}
 
     def process(self, waiting: deque[Record], seconds: float, *, behind: bool) -> Batch[Record]:
         """Take whole records from the left of `waiting` for about `seconds`.
@@ -105,14 +123,26 @@ class Processor:
 
     def owes_ranking(self) -> bool:
         """Say whether `process` has a ranking to publish, even with nothing waiting."""
-        return any(self._owing())
+        return bool(self._owing())
+
+    def owes_state(self) -> bool:
+        """Say whether `process` has state to write, even with nothing waiting."""
+        return bool(self._outdated or self._heavy())
+
+    def open_some(self, seconds: float, *, only_wanted: bool = False) -> None:
+        """Open streams for about `seconds`, or only those that readers wait for."""
+        deadline = time.monotonic() + seconds
+        while stream := self.unopened.next(only_wanted=only_wanted):
+            self._open(stream)
+            if time.monotonic() > deadline:
+                break
 
     def checkpoint(self, seconds: float) -> Writes:
         """Fold journals into checkpoints, those with most work first, for about `seconds`."""
         writes: Writes = {}
         deadline = time.monotonic() + seconds
         with self.guard:
-            for stream in self._by_work():
+            for stream in _by_work(self.streams.values()):
                 if stream.journal_length and time.monotonic() < deadline:
                     writes |= stream.write(checkpoint=True)
         return writes
@@ -136,20 +166,38 @@ class Processor:
             log.warning("dead letters", cause=cause.value, count=count, example=examples[cause])
 
     def _show(self, stream: StoredStream) -> None:
-        self._runtime.board.post(stream.name, stream.monitor, stream.confirmed_at, self.guard)
+        board = self._runtime.board
+        if stream.is_open:
+            board.post(stream.name, stream.monitor, stream.confirmed_at, self.guard)
+        else:
+            promise = Promise(stream.status(), stream.confirmed_at, self.guard, self.unopened.hurry)
+            board.promise(stream.name, promise)
 
-    def _owing(self) -> Iterator[StoredStream]:
-        return (stream for stream in self.streams.values() if stream.pace.due())
+    def _open(self, stream: StoredStream) -> None:
+        """It needs no guard, and can be shown at once: it holds only what is committed."""
+        try:
+            monitor = stream.open(self._pulse)
+        except StateError as error:
+            raise unusable({stream.name: error}) from None
+        if stream.pace.owed:
+            self._owed[stream.name] = stream
+        if stream.name in self.unopened.unshown:
+            self._outdated[stream.name] = stream
+        self._runtime.board.fulfil(stream.name, monitor, self.guard)
+        self.unopened.done(stream.name)
 
-    def _by_work(self) -> list[StoredStream]:
-        return sorted(self.streams.values(), key=lambda stream: -stream.journal_seconds)
+    def _owing(self) -> list[StoredStream]:
+        self._owed = {name: stream for name, stream in self._owed.items() if stream.pace.owed}
+        return [stream for stream in self._owed.values() if stream.pace.due()]
 
     def _redoing(self, events: list[Event | RejectedError]) -> float:
         """Guess the seconds that these events would spend on playing matches again."""
         return sum(
             stream.monitor.depth(event) * stream.seconds_per_match
             for event in events
-            if not isinstance(event, RejectedError) and (stream := self.streams.get(event.stream))
+            if not isinstance(event, RejectedError)
+            and (stream := self.streams.get(event.stream))
+            and stream.is_open
         )
 
     def _take(
@@ -173,6 +221,7 @@ class Processor:
                 first = RejectedError(first.cause, f"{which}: {first.detail}")
             batch.dead_letters.append((record, first))
         batch.changed |= changed
+        self._owed |= changed
         return list(changed.values())
 
     def _apply(self, event: Event, batch: Batch[Record]) -> StoredStream | None:
@@ -184,6 +233,8 @@ class Processor:
                 return None
             self._admit(event.stream)
             stream = StoredStream(event.stream, self._runtime.blueprints.for_stream(event.stream))
+        elif not stream.is_open:
+            self._open(stream)
         start = time.perf_counter()
         applied = stream.apply(event, self._pulse)
         batch.tally.applied(applied, time.perf_counter() - start)
@@ -192,12 +243,35 @@ class Processor:
         return stream if applied.changed else None
 
     def _write_state(self, batch: Batch[Record]) -> None:
-        excess = sum(one.journal_seconds for one in self.streams.values()) - _JOURNAL_SECONDS
-        heavy = {}
-        for stream in self._by_work()[:_CHECKPOINTS_PER_BATCH] if excess > 0 else ():
-            if excess > 0 and stream.journal_seconds >= _LEAST_SAVING_SECONDS:
+        heavy, outdated, self._outdated = self._heavy(), self._outdated, {}
+        for name, stream in (batch.changed | outdated | heavy).items():
+            due = name in heavy or stream.journal_length >= CHECKPOINT_EVERY
+            before = stream.journal_seconds
+            batch.state |= stream.write(checkpoint=due)
+            self.journal_seconds -= before - stream.journal_seconds
+
+    def _heavy(self) -> dict[str, StoredStream]:
+        """Choose the journals to fold, so that the worker's come back within their budget."""
+        self.journal_seconds = sum([stream.journal_seconds for stream in self.streams.values()])
+        excess, heavy = self._all_journals() - _JOURNAL_SECONDS, {}
+        worthwhile = _worth_folding(self.streams.values()) if excess > 0 else []
+        for stream in _by_work(worthwhile)[:_CHECKPOINTS_PER_BATCH]:
+            if excess > 0:
                 heavy[stream.name] = stream
                 excess -= stream.journal_seconds
-        for name, stream in (batch.changed | heavy).items():
-            due = name in heavy or stream.journal_length >= CHECKPOINT_EVERY
-            batch.state |= stream.write(checkpoint=due)
+        return heavy
+
+
+def _by_work(streams: Iterable[StoredStream]) -> list[StoredStream]:
+    return sorted(streams, key=lambda stream: -stream.journal_seconds)
+
+
+def _worth_folding(streams: Iterable[StoredStream]) -> list[StoredStream]:
+    """However dear its checkpoint, no stream keeps half the budget on that account."""
+    return [
+        stream
+        for stream in streams
+        if stream.journal_seconds >= _LEAST_SAVING_SECONDS
+        and stream.journal_seconds
+        >= min(_LEAST_SAVING_CHECKPOINTS * stream.checkpoint_seconds, _JOURNAL_SECONDS / 2)
+    ]

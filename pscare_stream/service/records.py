@@ -27,6 +27,7 @@ POSITION_KEY = b'["position"]'
 CHUNK_BYTES = 512 << 10
 
 _STREAM_KEY = TypeAdapter(tuple[str, str, str, int])
+_parse_key = _STREAM_KEY.validator.validate_json
 
 
 class Stored(BaseModel):
@@ -76,7 +77,8 @@ def chunked(stream: str, entry: str, value: bytes) -> Records:
 def joined(records: Records) -> dict[str, bytes]:
     """Undo `chunked` for the records of one stream, and return its entries by name."""
     entries: dict[str, list[bytes]] = defaultdict(list)
-    for (_, _, entry, _), value in sorted((json.loads(k), v) for k, v in records.items()):
+    parsed = zip(map(_parse_key, records), records.values(), strict=True)
+    for (_, _, entry, _), value in sorted(parsed):
         entries[entry].append(value)
     return {entry: b"".join(chunks) for entry, chunks in entries.items()}
 
@@ -86,7 +88,7 @@ def by_stream(records: Records) -> dict[str, Records]:
     streams: dict[str, Records] = defaultdict(dict)
     for key, value in records.items():
         try:
-            streams[_STREAM_KEY.validate_json(key)[1]][key] = value
+            streams[_parse_key(key)[1]][key] = value
         except ValidationError:
             continue
     return dict(streams)

@@ -2,7 +2,7 @@
 
 import shlex
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from pscare_core.errors import ChangedSettingsError, CorruptStateError, NewerStateError, StateError
@@ -108,27 +108,32 @@ def check_partition_count(topic: str, expected: int, found: int) -> None:
 
 
 def restore_streams(
-    records: Records, blueprints: Blueprints, pulse: Pulse = no_pulse
+    records: Records, blueprints: Blueprints, pulse: Pulse = no_pulse, *, unopened: bool = False
 ) -> Iterator[StoredStream]:
     """Yield each stream of a partition as it stood at the last commit, then name any that fail."""
     problems: dict[str, StateError] = {}
     for name, own in by_stream(records).items():
         try:
-            yield StoredStream.restore(name, blueprints.for_stream(name), own, pulse)
+            yield StoredStream.restore(name, blueprints.for_stream(name), own, pulse, unopened)
         except StateError as error:
             problems[name] = error
     if problems:
-        names = sorted(problems)
-        alike: dict[str, list[str]] = defaultdict(list)
-        for name in names:
-            alike[str(problems[name])].append(repr(name))
-        faults = "; ".join(
-            f"the state of stream{'s' * (len(some) > 1)} {', '.join(some)} cannot be used: {fault}"
-            for fault, some in alike.items()
-        )
-        dashes = ["--"] if any(name.startswith("-") for name in names) else []
-        advice = _advice(shlex.join([*dashes, *names]), list(problems.values()))
-        raise UnusableStreamsError(f"{faults}. {advice}")
+        raise unusable(problems)
+
+
+def unusable(problems: Mapping[str, StateError]) -> UnusableStreamsError:
+    """Say what is wrong with each of these streams, and how to cure them all."""
+    names = sorted(problems)
+    alike: dict[str, list[str]] = defaultdict(list)
+    for name in names:
+        alike[str(problems[name])].append(repr(name))
+    faults = "; ".join(
+        f"the state of stream{'s' * (len(some) > 1)} {', '.join(some)} cannot be used: {fault}"
+        for fault, some in alike.items()
+    )
+    dashes = ["--"] if any(name.startswith("-") for name in names) else []
+    advice = _advice(shlex.join([*dashes, *names]), list(problems.values()))
+    return UnusableStreamsError(f"{faults}. {advice}")
 
 
 def _advice(arguments: str, errors: list[StateError]) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 from pscare_stream.monitor.reports import Status
@@ -31,6 +31,13 @@ class BusyError(TimeoutError):
     """The worker did not let go of its monitors, or did not commit, in time."""
 
 
+class Figures(NamedTuple):
+    """What the metrics and the list of streams show of a stream."""
+
+    status: Status
+    confirmed_at: float | None
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Posting:
     """A stream as of its last commit. Only the board may touch `monitor`."""
@@ -39,6 +46,16 @@ class Posting:
     status: Status
     confirmed_at: float | None
     guard: "threading.RLock" = field(default_factory=threading.RLock)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Promise:
+    """A stream whose monitor is not open yet. A reader calls `hurry`, which must not wait."""
+
+    status: Status | None
+    confirmed_at: float | None
+    guard: "threading.RLock"
+    hurry: Callable[[str], None]
 
 
 class _Turns:
@@ -74,12 +91,15 @@ class Board:
     """
 
     def __init__(self, patience_seconds: float = 1.0) -> None:
+        self.incomplete = False
+        """While state is being read, a stream that is not here may yet be this worker's."""
         self._patience = patience_seconds
         self._monitors = threading.RLock()
         # Kept apart, so that a large stream's costly view leaves room for a cheap forecast.
         self._view_turns, self._other_turns = _Turns(), _Turns()
         self._posted = threading.Condition()
         self._postings: dict[str, Posting] = {}
+        self._promises: dict[str, Promise] = {}
         self._views: dict[str, tuple[Posting, StreamView]] = {}
 
     @contextmanager
@@ -105,24 +125,52 @@ class Board:
             posting = Posting(monitor, monitor.status(), confirmed_at, guard)
         with self._posted:
             self._postings[stream] = posting
+            self._promises.pop(stream, None)
             self._posted.notify_all()
+
+    def promise(self, stream: str, promise: Promise) -> None:
+        """Show a stream that has been recovered but not opened."""
+        with self._posted:
+            self._promises[stream] = promise
+
+    def fulfil(self, stream: str, monitor: "Monitor", guard: "threading.RLock") -> None:
+        """Post a monitor that has just been opened, unless its promise has been removed."""
+        with guard, self._posted:
+            if (promise := self._promises.get(stream)) and promise.guard is guard:
+                self.post(stream, monitor, promise.confirmed_at, guard)
 
     def remove(self, streams: Iterable[str]) -> None:
         """Stop showing streams that have moved away or hold work that was not committed."""
         with self._posted:
             for stream in streams:
                 self._postings.pop(stream, None)
+                self._promises.pop(stream, None)
                 self._views.pop(stream, None)
             self._posted.notify_all()
 
     def postings(self) -> dict[str, Posting]:
-        """Return every stream as of its last commit, without waiting for the worker."""
+        """Return every open stream as of its last commit, without waiting for the worker."""
         with self._posted:
             return dict(self._postings)
 
+    def figures(self) -> dict[str, Figures]:
+        """Likewise the figures of every stream, open or not, for which they are known."""
+        with self._posted:
+            streams: dict[str, Posting | Promise] = {**self._promises, **self._postings}
+        return {
+            stream: Figures(one.status, one.confirmed_at)
+            for stream, one in streams.items()
+            if one.status
+        }
+
+    def count(self) -> int:
+        """Count the streams, open or not."""
+        with self._posted:
+            return len(self._postings) + len(self._promises)
+
     def view(self, stream: str) -> StreamView:
         """Return a stream's view, or the last good one marked `stale` if the worker is busy."""
-        posting = self._posting(stream)
+        posting = self._await_posting(stream)
         seen, view = self._views.get(stream, (None, None))
         if view and seen is posting:
             return view
@@ -143,7 +191,7 @@ class Board:
 
     def _ask(self, stream: str, question: Callable[["Monitor"], Answer], turns: _Turns) -> Answer:
         deadline = time.monotonic() + self._patience
-        guard = self._posting(stream).guard
+        guard = self._await_posting(stream).guard
         with turns.take(guard, deadline):
             posting = self._posting(stream)
             if posting.guard is not guard:
@@ -154,11 +202,20 @@ class Board:
             self._await_commit(stream, posting, deadline)
         return answer
 
+    def _await_posting(self, stream: str) -> Posting:
+        with self._posted:
+            if promise := self._promises.get(stream):
+                promise.hurry(stream)
+                self._posted.wait_for(lambda: stream not in self._promises, self._patience)
+            return self._posting(stream)
+
     def _posting(self, stream: str) -> Posting:
-        try:
-            return self._postings[stream]
-        except KeyError:
-            raise UnknownStreamError(stream) from None
+        with self._posted:
+            if posting := self._postings.get(stream):
+                return posting
+            if self.incomplete or stream in self._promises:
+                raise BusyError
+        raise UnknownStreamError(stream)
 
     def _await_commit(self, stream: str, posting: Posting, deadline: float) -> None:
         with self._posted:

@@ -101,8 +101,8 @@ class Routes(Router):
             return failure(HTTPStatus.SERVICE_UNAVAILABLE, "the worker is busy; try again")
 
     def _overview(self, _: Query) -> Response:
-        postings = self._board.postings()
-        rows = [StreamRow.of(stream, postings[stream].status) for stream in sorted(postings)]
+        figures = self._board.figures()
+        rows = [StreamRow.of(stream, figures[stream].status) for stream in sorted(figures)]
         return _json(Overview(not_ready=self._health.why_not_ready(), streams=rows))
 
     def _view(self, query: Query) -> Response:

@@ -6,14 +6,14 @@ from datetime import datetime
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from pscare_stream.web.board import Board, Posting
+from pscare_stream.web.board import Board, Figures
 
 
 def _seconds(time: datetime | None) -> float | None:
     return time.timestamp() if time else None
 
 
-_GAUGES: dict[str, tuple[str, Callable[[Posting], float | None]]] = {
+_GAUGES: dict[str, tuple[str, Callable[[Figures], float | None]]] = {
     "matches": ("Matches taken in, less those voided.", lambda p: p.status.events),
     "items": ("Items seen.", lambda p: p.status.items),
     "candidates": ("Positions that could still be a change.", lambda p: p.status.candidates),
@@ -47,12 +47,12 @@ class StreamCollector(Collector):
         self._board = board
 
     def collect(self) -> Iterator[Metric]:
-        postings = self._board.postings()
-        yield GaugeMetricFamily("pscare_streams", "Streams on this worker.", len(postings))
+        streams = self._board.figures()
+        yield GaugeMetricFamily("pscare_streams", "Streams on this worker.", self._board.count())
         for name, (meaning, read) in _GAUGES.items():
             gauge = GaugeMetricFamily(f"pscare_{name}", meaning, labels=["stream"])
-            for stream, posting in postings.items():
-                if (value := read(posting)) is not None:
+            for stream, figures in streams.items():
+                if (value := read(figures)) is not None:
                     gauge.add_metric([stream], value)
             yield gauge
 
@@ -67,10 +67,10 @@ class StreamCollector(Collector):
             "Item shifts in the stream's life.",
             labels=["stream", "direction"],
         )
-        for stream, posting in postings.items():
-            fits.add_metric([stream], posting.status.fits)
-            for status, count in posting.status.changes.items():
+        for stream, figures in streams.items():
+            fits.add_metric([stream], figures.status.fits)
+            for status, count in figures.status.changes.items():
                 changes.add_metric([stream, status], count)
-            for direction, count in posting.status.item_shifts.items():
+            for direction, count in figures.status.item_shifts.items():
                 shifts.add_metric([stream, direction], count)
         yield from (fits, changes, shifts)

@@ -1,0 +1,121 @@
+"""Give a site the state of many streams, without feeding each of them its matches."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import chain, zip_longest
+
+from kafka.admin import ConfigResource, ConfigResourceType
+
+from pscare_core.pages import decode_page, encode_page
+from pscare_core.simulation import play, random_scores
+from pscare_stream.events import Match
+from pscare_stream.kafka.claims import Claims
+from pscare_stream.kafka.loading import read_facts
+from pscare_stream.monitor.blueprint import Blueprint
+from pscare_stream.service.records import (
+    POSITION_KEY,
+    Records,
+    Writes,
+    apply_writes,
+    chunked,
+    fingerprints,
+)
+from pscare_stream.service.stored_stream import StoredStream
+from pscare_stream.settings.model import AlertSettings
+from pscare_stream.simulated import league_events
+from tests.stream.site import Site
+
+_STREAMS_PER_LEAGUE = 250
+_ORIGINAL = "original"
+_SPARE_MATCHES = 10
+
+Log = list[tuple[bytes, bytes | None]]
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a worker holds. The defaults are the most streams that it takes."""
+
+    streams: int = 2_000
+    items: int = 20
+    matches: int = 2_000
+    partitions: int = 4
+    journal: int = 200
+    """The longest journal. They are spread evenly up to it, with a commit for each match."""
+    live: int = 1
+    """The matches that each stream takes through Kafka before the worker is killed."""
+
+
+@dataclass(frozen=True)
+class League:
+    """One stream's records in the order written, and the matches that are still to come."""
+
+    log: Log
+    later: list[Match]
+
+
+class Crowd:
+    """A few leagues, each under many names. The state topic is kept from being compacted."""
+
+    def __init__(self, site: Site, shape: Shape) -> None:
+        self._site, self.shape = site, shape
+        count = -(-shape.streams // _STREAMS_PER_LEAGUE)
+        journals = (shape.journal * (2 * n + 1) // (2 * count) for n in range(count))
+        leagues = [_league(shape, seed, journal) for seed, journal in enumerate(journals)]
+        self._leagues = {f"s{n}": leagues[n * count // shape.streams] for n in range(shape.streams)}
+        self._later = {name: iter(league.later) for name, league in self._leagues.items()}
+        self.names = [list(self._leagues)[n :: shape.partitions] for n in range(shape.partitions)]
+        """The streams of each partition."""
+
+    def store(self) -> None:
+        """Write the claims and the state, as a worker at the start of its input would have."""
+        site = self._site
+        site.kafka["partitions"] = self.shape.partitions
+        layout, never = site.layout(), {"min.compaction.lag.ms": str(24 * 3600 * 1000)}
+        topic = ConfigResource(ConfigResourceType.TOPIC, layout.state.name, never)
+        site.admin.alter_configs([topic])
+        with closing(Claims(layout)) as claims:
+            claims.reassign((), {name: n for n, names in enumerate(self.names) for name in names})
+        for number, names in enumerate(self.names):
+            logs = (_renamed(self._leagues[name].log, name) for name in names)
+            position = read_facts(site.admin, layout, number).position(0).at(0, names)
+            mixed = filter(None, chain.from_iterable(zip_longest(*logs)))
+            site.write("state", [*mixed, (POSITION_KEY, position.encode())], number)
+
+    def send(self, matches: int, streams: slice = slice(None)) -> None:
+        """Send their next matches to these streams of every partition."""
+        for number, names in enumerate(self.names):
+            self._site.send(self._next(names[streams] * matches), number)
+
+    def _next(self, names: list[str]) -> Iterator[Match]:
+        return (next(self._later[name]).model_copy(update={"stream": name}) for name in names)
+
+
+def _league(shape: Shape, seed: int, journal: int) -> League:
+    """The journal before leaves its tombstones. Shifts are off, since each would end a journal."""
+    played = shape.matches + journal
+    games = play(
+        random_scores(shape.items, seed=seed), played + shape.live + _SPARE_MATCHES, seed=1
+    )
+    matches = list(league_events(games, _ORIGINAL))
+    stream = StoredStream(_ORIGINAL, Blueprint(alerts=AlertSettings(item_shifts=False)))
+    compacted: Writes = {}
+    log: Log = []
+    for count, match in enumerate(matches[:played], 1):
+        stream.apply(match)
+        if count > shape.matches:
+            log += stream.write(checkpoint=False).items()
+        elif count >= shape.matches - shape.journal:
+            compacted |= stream.write(checkpoint=count == shape.matches)
+    return League([*compacted.items(), *log], matches[played:])
+
+
+def _renamed(log: Log, name: str) -> Log:
+    """The checksum in the last head covers the keys, so it is made anew."""
+    renamed = [(key.replace(_ORIGINAL.encode(), name.encode()), value) for key, value in log]
+    standing: Records = {}
+    apply_writes(standing, renamed)
+    (key,) = chunked(name, "head", b"?")
+    head = decode_page(standing.pop(key))
+    return [*renamed, (key, encode_page(head | {"checksum": sum(fingerprints(standing).values())}))]
