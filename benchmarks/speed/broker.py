@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from benchmarks.report import Check, Section, table
+from benchmarks.speed import recovery
 from benchmarks.speed.broker_runs import (
     LIVE_EVENTS,
     LIVE_RATE,
@@ -13,6 +14,7 @@ from benchmarks.speed.broker_runs import (
     many_streams,
     one_stream,
 )
+from benchmarks.speed.crowd import Shape
 from pscare_stream.kafka.local_broker import KAFKA_VERSION, LocalBroker, why_unavailable
 from tests.stream.site import Site
 
@@ -20,7 +22,7 @@ _TITLE = "Through Kafka"
 
 
 def through_kafka(file: Path, streams: int, scratch: Path) -> Section:
-    """Drain `file` as one stream, and then many simulated ones."""
+    """Drain `file` as one stream, and then many simulated ones, and recover four times as many."""
     if reason := why_unavailable():
         return Section(_TITLE, [f"**Skipped:** {reason}."])
     with LocalBroker() as broker:
@@ -28,7 +30,10 @@ def through_kafka(file: Path, streams: int, scratch: Path) -> Section:
             one = one_stream(site, file, scratch)
         with Site(broker.bootstrap_servers, scratch) as site:
             many = many_streams(site, streams)
-    return Section(_TITLE, _blocks(one, many), _checks(one, many))
+        with Site(broker.bootstrap_servers, scratch) as site:
+            found = recovery.recoveries(site, shape := Shape(4 * streams))
+    blocks = [*_blocks(one, many), *recovery.blocks(shape, found)]
+    return Section(_TITLE, blocks, [*_checks(one, many), *recovery.checks(shape, found)])
 
 
 def _blocks(one: OneStream, many: ManyStreams) -> list[str]:
@@ -52,7 +57,7 @@ def _blocks(one: OneStream, many: ManyStreams) -> list[str]:
         "second, with a checkpoint among them. Each is timed from when it was due to be sent until "
         f"a `read_committed` reader has its ranking: median {median:.0f} ms, p99 {high:.0f} ms, "
         f"maximum {worst:.0f} ms.",
-        "**Recovery.** The time is from assignment until the stream can take events, before the "
+        "**Recovery.** The time is from assignment until the stream is open, before the "
         f"state topic is compacted. The backlog wrote {one.written_bytes / one.events:.0f} bytes "
         "of state per event.",
         table(
@@ -67,13 +72,13 @@ def _blocks(one: OneStream, many: ManyStreams) -> list[str]:
 
 def _checks(one: OneStream, many: ManyStreams) -> list[Check]:
     share, high = one.replay_seconds / one.drain_seconds, one.latency_ms[1]
-    recovery = max(one.after_stop.seconds, one.after_kill.seconds)
+    back = max(one.after_stop.seconds, one.after_kill.seconds)
     return [
         Check(
             "A backlog drains at half the speed of `replay` or more", f"{share:.2f}", share >= 0.5
         ),
         Check("From produce to committed output, p99 under 250 ms", f"{high:.0f} ms", high < 250),
-        Check("Recovery of the long feed in under 5 s", f"{recovery:.2f} s", recovery < 5),
+        Check("Recovery of the long feed in under 5 s", f"{back:.2f} s", back < 5),
         Check(
             f"{many.streams} streams on one worker in 2,000 MB",
             f"{many.peak_megabytes:,.0f} MB",

@@ -101,7 +101,7 @@ def many_streams(site: Site, streams: int) -> ManyStreams:
         for n in range(streams)
     ]
     worker = site.spawn()
-    _recovery(worker)
+    eventually(lambda: worker.log("recovered"))
     site.send(chain.from_iterable(zip(*leagues, strict=True)))
     seconds = _drain(site, worker)
     if worker.metric("pscare_events_total", effect="match") != streams * STREAM_EVENTS:
@@ -117,8 +117,11 @@ def _replay(site: Site, file: Path) -> tuple[float, list[str]]:
 
 
 def _recovery(worker: ProcessWorker) -> Recovery:
+    """A stream is opened after the log has called it recovered, and only then has items."""
     entry = eventually(lambda: worker.log("recovered"))[0]
-    return Recovery(entry["seconds"], entry["bytes"])
+    eventually(lambda: worker.get("/api/items")[0] == 200)
+    opening = time.time() - datetime.fromisoformat(entry["time"]).timestamp()
+    return Recovery(entry["seconds"] + opening, entry["bytes"])
 
 
 def _drain(site: Site, worker: ProcessWorker) -> float:

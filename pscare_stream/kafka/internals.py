@@ -229,14 +229,16 @@ def _keys_and_values(data: bytes, start: int, count: int) -> list[tuple[Any, Any
     for _ in range(count):
         length, at = decode_varint(data, start)
         start = at + length
-        at += 1
+        at += 1  # the attributes
         while data[at] > 127:  # the time
             at += 1
         at += 1
         while data[at] > 127:  # the offset
             at += 1
         size, at = decode_varint(data, at + 1)
-        key = data[at : (at := at + size)] if size >= 0 else None
+        key = None
+        if size >= 0:
+            key, at = data[at : at + size], at + size
         size, at = decode_varint(data, at)
         pairs.append((key, data[at : at + size] if size >= 0 else None))
     return pairs

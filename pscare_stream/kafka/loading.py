@@ -18,6 +18,9 @@ from pscare_stream.service.records import Records, apply_writes
 from pscare_stream.service.recovery import InputFacts
 from pscare_stream.settings.service import KafkaSettings
 
+# The client sleeps for its backoff whenever it has no fetch under way, as before the first.
+_IN_BULK = {"max_partition_fetch_bytes": 4 << 20, "retry_backoff_ms": 10}
+
 
 def read_state(
     admin: KafkaAdminClient,
@@ -82,9 +85,7 @@ def read_range(
     """
     if start >= end:
         return
-    with new_consumer(
-        settings, gaps=gaps, bundled=bundled, max_partition_fetch_bytes=4 << 20
-    ) as consumer:
+    with new_consumer(settings, gaps=gaps, bundled=bundled, **_IN_BULK) as consumer:
         consumer.assign([partition])
         consumer.seek(partition, start)
         yield from (one for one in read_until(consumer, partition, end) if one.offset < end)

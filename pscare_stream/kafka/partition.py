@@ -125,6 +125,7 @@ class Partition:
         with self._showing:
             self.inbox.close()
             self._shared.runtime.board.remove(list(self.processor.streams))
+        self.ended.add_done_callback(lambda _: self.processor.forget())
         if self._writer:
             self._writer.close()
 
@@ -190,11 +191,15 @@ class Partition:
             self.progress.unopened(len(processor.unopened))
             taken = self.inbox.take(self.waiting, sys.maxsize if self.paused else taken, rest)
             if seconds := self.inbox.settle_seconds:
-                if state := processor.checkpoint(seconds):
-                    self._commit(writer, Batch(state=state), taken)
-                self.inbox.settled()
+                self._settle(writer, taken, time.monotonic() + seconds)
             elif taken > self.offset or processor.owes_ranking() or processor.owes_state():
                 self._commit(writer, self._process(), taken)
+
+    def _settle(self, writer: Writer, taken: int, deadline: float) -> None:
+        """Commit slice by slice: sending many checkpoints takes longer than making them."""
+        while state := self.processor.checkpoint(min(_BATCH_SECONDS, deadline - time.monotonic())):
+            self._commit(writer, Batch(state=state), taken)
+        self.inbox.settled()
 
     def _open_some(self, rest: float) -> float:
         """Open a slice of the streams, and return what is left of `rest`.

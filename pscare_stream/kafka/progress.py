@@ -24,7 +24,7 @@ class _Countdown:
         now, before, self.left = time.monotonic(), self.left, left
         if not before:
             self._total, self._next_log = left, now + min(_LONG_SECONDS, LOG_SECONDS)
-        elif now >= self._next_log or (self._logged and not left):
+        elif left < before and (now >= self._next_log or (self._logged and not left)):
             self._next_log, self._logged = now + LOG_SECONDS, True
             done = self._total - left
             log.info(self._event, partition=self._partition, done=done, of=self._total)

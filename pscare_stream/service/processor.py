@@ -93,6 +93,11 @@ class Processor:
         self.unopened = Unopened(self.streams.values())
         self._owed = {n: one for n, one in self.streams.items() if one.is_open and one.pace.owed}
 
+    def forget(self) -> None:
+        """Let the streams go now. The garbage collector counts objects, and these are few."""
+        self.streams, self._outdated = {}, {}
+        self.adopt(())
+
     def process(self, waiting: deque[Record], seconds: float, *, behind: bool) -> Batch[Record]:
         """Take whole records from the left of `waiting` for about `seconds`.
 

@@ -41,7 +41,7 @@ class ClusterMetrics(Collector):
         yield risks
         yield GaugeMetricFamily(
             "pscare_long_work_remaining",
-            "Matches still to replay for deep corrections and recoveries.",
+            "Matches still to replay, offsets of state to read and streams to open.",
             self.long_work_remaining,
         )
         yield GaugeMetricFamily(

@@ -11,8 +11,9 @@ from kafka import KafkaProducer
 from kafka.consumer.fetcher import Fetcher
 from kafka.net.compat import KafkaNetClient
 from kafka.net.manager import KafkaConnectionManager
-from kafka.net.transport import KafkaTCPTransport
+from kafka.net.transport import KafkaSSLTransport, KafkaTCPTransport
 from kafka.producer.sender import Sender
+from kafka.record.default_records import DefaultRecordBatch
 
 from pscare_stream.errors import UserError
 from pscare_stream.kafka.clients import discard, new_admin, new_consumer, new_producer
@@ -27,6 +28,8 @@ CHECKED = {
     KafkaConnectionManager.get_connection: "e18f019d1fbd",
     KafkaConnectionManager._build_transport: "0362b0a78387",
     KafkaTCPTransport._read_from_sock: "572fe643c707",
+    KafkaTCPTransport._sock_recv: "2594a6a62ec5",
+    KafkaSSLTransport._sock_recv: "0a592f230c5c",
     Sender._maybe_send_pending_request: "070dac106e8d",
     Sender.force_close: "7963a0d23bc9",
     KafkaProducer.close: "431699b88f33",
@@ -35,6 +38,9 @@ CHECKED = {
     Fetcher._parse_fetched_data: "3cd93b6d3b7b",
     Fetcher.PartitionRecords._unpack_records: "d91ccce28d83",
     Fetcher.PartitionRecords._contains_abort_marker: "e01540a39be5",
+    DefaultRecordBatch.__iter__: "b4a70014a33b",
+    DefaultRecordBatch._maybe_uncompress: "35e0360528da",
+    DefaultRecordBatch._read_msg: "b203a6ee5e4f",
 }
 
 
