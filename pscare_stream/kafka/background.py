@@ -26,12 +26,14 @@ def in_background(work: Callable[[], Result]) -> Future[Result]:
 class Turns:
     """Lets a few threads through at a time, and any that has waited long enough.
 
-    It spreads load, but one that is stuck inside cannot keep the rest out.
+    It spreads load, but one that is stuck inside cannot keep the rest out. If `orderly`, a
+    thread is patient for as long as the line moves, so that a long one does not all push in.
     """
 
-    def __init__(self, at_once: int, patience_seconds: float) -> None:
+    def __init__(self, at_once: int, patience_seconds: float, *, orderly: bool = False) -> None:
         self._free = threading.Semaphore(at_once)
         self._patience = patience_seconds
+        self._orderly, self._ended = orderly, 0
         self._takers: set[int] = set()
 
     def is_idle(self) -> bool:
@@ -42,10 +44,18 @@ class Turns:
     def take(self) -> Iterator[None]:
         """Run the block in turn."""
         self._takers.add(threading.get_ident())
-        held = self._free.acquire(timeout=self._patience)
+        held = self._wait()
         try:
             yield
         finally:
             self._takers.discard(threading.get_ident())
             if held:
+                self._ended += 1
                 self._free.release()
+
+    def _wait(self) -> bool:
+        while True:
+            ended = self._ended
+            held = self._free.acquire(timeout=self._patience)
+            if held or not self._orderly or ended == self._ended:
+                return held

@@ -52,13 +52,14 @@ class Shared:
     streams_held: Callable[[], int]
     journal_seconds: Callable[[], float]
     admitting: threading.Lock = field(default_factory=threading.Lock)
-    recoveries: Turns = field(default_factory=lambda: Turns(4, patience_seconds=10))
+    recoveries: Turns = field(default_factory=lambda: Turns(4, 10, orderly=True))
+    openings: Turns = field(default_factory=lambda: Turns(1, 4 * _BATCH_SECONDS, orderly=True))
     backlogs: Turns = field(default_factory=lambda: Turns(1, patience_seconds=4 * _BATCH_SECONDS))
     """Threads that compute at once spend most of their time handing over the interpreter."""
 
     def is_quiet(self) -> bool:
         """Say whether no partition is recovering, catching up or opening streams."""
-        return self.recoveries.is_idle() and self.backlogs.is_idle()
+        return all(turns.is_idle() for turns in (self.recoveries, self.openings, self.backlogs))
 
 
 class Partition:
@@ -83,6 +84,7 @@ class Partition:
         self._admitted: str | None = None
         self._committing_since: float | None = None
         self._streams_stored = 0
+        self._opening = False  # The last batch ran out of time, and had streams to open.
         self._writer: Writer | None = None
         self.ended = in_background(lambda: self._run(delay))
 
@@ -208,15 +210,18 @@ class Partition:
         """
         shared, processor = self._shared, self.processor
         seconds = _PAUSE_SECONDS if self.paused else _OPENING_SECONDS
-        due = processor.unopened.is_urgent() or shared.is_quiet()
+        due = processor.unopened.is_urgent() or (shared.is_quiet() and not self._opening)
         with shared.backlogs.take() if due else nullcontext(), self.progress.computing():
             processor.open_some(seconds, only_wanted=not due)
         return 0.0 if due else rest
 
     def _process(self) -> Batch[ConsumerRecord]:
-        behind = self.lag() > BACKLOG
-        with self._shared.backlogs.take() if behind else nullcontext(), self.progress.computing():
-            batch = self.processor.process(self.waiting, _BATCH_SECONDS, behind=behind)
+        shared, processor = self._shared, self.processor
+        behind, unopened = self.lag() > BACKLOG, len(processor.unopened)
+        turns = shared.openings if self._opening else shared.backlogs if behind else None
+        with turns.take() if turns else nullcontext(), self.progress.computing():
+            batch = processor.process(self.waiting, _BATCH_SECONDS, behind=behind)
+        self._opening = bool(self.waiting) and len(processor.unopened) < unopened
         self._admitted = None
         if Cause.WRONG_PARTITION in batch.tally.causes:  # new partitions are no fault of the events
             self._shared.layout.require_same_input(self._shared.admin)
