@@ -20,7 +20,8 @@ from pscare_stream.commands.tail import tail
 from pscare_stream.errors import UserError
 from pscare_stream.terminal import printable
 
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_COLLECTION_THRESHOLDS = 20_000, 5, 5
+"""Most objects are modules and recent matches, which last, so the usual pace finds nothing."""
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -49,9 +50,8 @@ def main() -> None:
     """Run a command, and turn what is the user's to fix into a message and an exit status."""
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    # Most objects come from imports and last to the end, so the usual pace only slows a start.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
+    atexit.register(gc.freeze)  # The last collection would free only what the exit does.
     try:
         app(prog_name="pscare-stream")
     except UserError as error:

@@ -1,9 +1,7 @@
 """One worker and its HTTP server, whatever its input."""
 
-import gc
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
@@ -15,8 +13,6 @@ from pscare_stream.service.runtime import Runtime
 from pscare_stream.settings.load import Settings
 from pscare_stream.web.gate import Gate
 from pscare_stream.web.server import serve
-
-_COLLECTIONS_PER_FULL = 100
 
 log = structlog.get_logger()
 
@@ -40,20 +36,8 @@ def run_worker(
             compile_kernels()
             for name in (DEFAULT_STREAM, *settings.streams):
                 Monitor(name, runtime.blueprints.for_stream(name))  # fails now, not on an event
-        with _few_full_collections():
-            work(runtime, stop)
+        work(runtime, stop)
     log.info("stopped")
-
-
-@contextmanager
-def _few_full_collections() -> Iterator[None]:
-    """Each walks every stream's recent matches and frees none of them."""
-    before = gc.get_threshold()
-    gc.set_threshold(*before[:2], _COLLECTIONS_PER_FULL)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)
 
 
 def __getattr__(name: str) -> Any:
