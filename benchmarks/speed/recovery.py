@@ -54,7 +54,8 @@ def blocks(shape: Shape, found: dict[str, Return]) -> list[str]:
     return [
         f"**Recovery of many streams.** One worker has {shape.streams:,} streams on "
         f"{shape.partitions} partitions, each of {shape.items:,} items and {shape.matches:,} "
-        f"matches, with a journal of up to {shape.journal} more whose commits are not compacted. "
+        f"matches, with a journal of up to {shape.journal} more. The state is written in bulk, "
+        "as a worker would have left it after a commit for each of those, and is not compacted. "
         "A match waits for one stream of each partition. Once those have their rankings, and the "
         "metrics and the page show the streams, every stream is sent a match at once, so that "
         "all must be [opened](operations.md#recovery). Times are in seconds from assignment. "

@@ -28,7 +28,8 @@ def by_items(sizes: Sequence[int]) -> Section:
         "A whole monitor takes matches between random pairs. Times are CPU milliseconds at the end "
         f"of the feed. The deepest correction is of the {_DEEPEST:,}th match from the end, and "
         "plays the rest again. Restoring is from saved pages, and includes the next event, which "
-        "rebuilds the search's bounds."
+        "rebuilds the search's bounds. An event's cost follows the distinct pairings in its "
+        "regime, so in a ladder it keeps growing until there is a change."
     )
     columns = [*header, "A whole ranking", "Restoring", "Peak MB"]
     return Section("What a stream costs", [method, table(columns, rows)])

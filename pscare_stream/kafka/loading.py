@@ -19,7 +19,7 @@ from pscare_stream.service.recovery import InputFacts
 from pscare_stream.settings.service import KafkaSettings
 
 # The client sleeps for its backoff whenever it has no fetch under way, as before the first.
-_IN_BULK = {"max_partition_fetch_bytes": 4 << 20, "retry_backoff_ms": 10}
+_IN_BULK = {"max_partition_fetch_bytes": 1 << 20, "retry_backoff_ms": 10}
 
 
 def read_state(

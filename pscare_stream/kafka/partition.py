@@ -182,7 +182,8 @@ class Partition:
         return writer
 
     def _restore(self, records: Records) -> list[StoredStream]:
-        return list(restore_streams(records, self._shared.runtime.blueprints, unopened=True))
+        with self._shared.openings.take():
+            return list(restore_streams(records, self._shared.runtime.blueprints, unopened=True))
 
     def _work(self, writer: Writer) -> None:
         taken, processor = self.offset, self.processor
@@ -207,13 +208,14 @@ class Partition:
         """Open a slice of the streams, and return what is left of `rest`.
 
         Those that nothing waits for are left while other partitions have better use for the core.
+        Even urgent ones go slowly while a partition is recovering.
         """
         shared, processor = self._shared, self.processor
         seconds = _PAUSE_SECONDS if self.paused else _OPENING_SECONDS
         due = processor.unopened.is_urgent() or (shared.is_quiet() and not self._opening)
         with shared.backlogs.take() if due else nullcontext(), self.progress.computing():
             processor.open_some(seconds, only_wanted=not due)
-        return 0.0 if due else rest
+        return 0.0 if due and shared.recoveries.is_idle() else rest
 
     def _process(self) -> Batch[ConsumerRecord]:
         shared, processor = self._shared, self.processor

@@ -15,7 +15,7 @@ from pscare_stream.kafka.claims import Claims
 from pscare_stream.kafka.failures import UnreachableError
 from pscare_stream.kafka.layout import Layout
 from pscare_stream.kafka.loading import peek_state, read_facts, read_state
-from pscare_stream.service.records import Position, Records, by_stream
+from pscare_stream.service.records import Position, Records
 from pscare_stream.service.recovery import check_position, restore_streams, stored_position
 from pscare_stream.service.stored_stream import StoredStream
 
@@ -39,9 +39,10 @@ def restore_partition(
     try:
         position = stored_position(records, before)
         check_position(position, before)
-        for stream in by_stream(records):
-            _require_claim(claims, stream, number)
-        return position, restore(records), sum(map(len, records.values()))
+        streams = restore(records)
+        for stream in streams:
+            _require_claim(claims, stream.name, number)
+        return position, streams, sum(map(len, records.values()))
     except UnreachableError:
         raise
     except UserError as error:
@@ -71,7 +72,7 @@ def survey(admin: KafkaAdminClient, layout: Layout, blueprints: Blueprints) -> l
         advice = re.sub(r"--partition \d+", flags, faults[0])
         faults = [f"{len(damaged)} partitions need repair. For one, {advice}"]
     try:
-        deque(restore_streams(sound, blueprints), maxlen=0)
+        deque(restore_streams(sound, blueprints, unopened=True), maxlen=0)
     except UserError as error:
         faults.append(str(error))
     return faults

@@ -114,6 +114,8 @@ class _Worker:
             self._reassign(assigned)
         for partition in self._placed:
             records = polled.get(partition.input, ())
+            if not records and partition.end <= partition.inbox.fetched:
+                continue  # Asking for one position makes the client look at them all.
             past = records[-1].offset + 1 if records else 0
             position = self._group.member and self._consumer.position(partition.input, 0)
             partition.inbox.put(records, position or past)

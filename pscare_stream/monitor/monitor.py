@@ -161,9 +161,8 @@ class Monitor:
         return seal({**pages, "monitor": encode_page(head)})
 
     @staticmethod
-    def check_pages(blueprint: Blueprint, pages: Mapping[str, bytes]) -> None:
-        """Raise a `StateError` unless the pages are whole, not too new, and of these settings."""
-        verify(pages)
+    def check_settings(blueprint: Blueprint, pages: Mapping[str, bytes]) -> None:
+        """Raise a `StateError` if pages known to be whole are too new, or of other settings."""
         saved = decode_page(pages["monitor"])["home_advantage"]
         if saved != blueprint.model.home_advantage:
             raise ChangedSettingsError(f"the state was computed with home_advantage = {saved}")
@@ -173,7 +172,8 @@ class Monitor:
     @classmethod
     def from_pages(cls, stream: str, blueprint: Blueprint, pages: Mapping[str, bytes]) -> Self:
         """Undo `to_pages`, or raise a `StateError`. Alert settings and limits may have changed."""
-        cls.check_pages(blueprint, pages)
+        verify(pages)
+        cls.check_settings(blueprint, pages)
         own = {n.removeprefix(_DETECTOR): p for n, p in pages.items() if n.startswith(_DETECTOR)}
         monitor, detector = cls.__new__(cls), Detector.from_pages(own)
         monitor.stream, monitor.blueprint = stream, blueprint

@@ -74,7 +74,7 @@ class SavedStream:
         if sum(written.values()) != head.checksum:
             raise CorruptStateError("its records do not match their checksum")
         pages = {n.removeprefix("page/"): p for n, p in entries.items() if n.startswith("page/")}
-        Monitor.check_pages(blueprint, pages)
+        Monitor.check_settings(blueprint, pages)
         if head.confirmation is None:
             head = _FirstHead.decode(entries["head"])
         journal = [entries[f"journal/{number}"] for number in range(head.journal_entries)]
