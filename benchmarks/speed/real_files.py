@@ -20,7 +20,7 @@ from pscare_stream.simulated import league_events
 
 NBA, FOOTBALL, TENNIS = "nba_1980_2016.csv", "international_football.csv", "atp_2023.csv"
 
-_PASSES = {NBA: 5, FOOTBALL: 1, TENNIS: 1}
+_PASSES = {NBA: 5, FOOTBALL: 3, TENNIS: 1}
 _WARM_UP = 4_000
 
 
