@@ -83,7 +83,6 @@ class Partition:
         self._showing = threading.Lock()
         self._admitted: str | None = None
         self._committing_since: float | None = None
-        self._streams_stored = 0
         self._opening = False  # The last batch ran out of time, and had streams to open.
         self._writer: Writer | None = None
         self.ended = in_background(lambda: self._run(delay))
@@ -239,11 +238,7 @@ class Partition:
         offset = self.waiting[0].offset if self.waiting else taken
         if offset == self.offset and not (batch.state or batch.messages):
             return
-        position, streams = self._position, self.processor.streams
-        if len(streams) == self._streams_stored:  # none ever leaves, so they are the same
-            position = position.model_copy(update={"offset": offset})
-        else:
-            position = position.at(offset, streams)
+        position = self._position.at(offset, self.processor.streams)
         state = {**batch.state, POSITION_KEY: position.encode()}
         records = [*public_records(layout, batch), *state_records(layout, self.number, state)]
         member = self.inbox.member()
@@ -254,7 +249,7 @@ class Partition:
             if not _has_expired(error):
                 self._shared.runtime.metrics.commit_failed()
             raise
-        self._position, self._streams_stored, self._committing_since = position, len(streams), None
+        self._position, self._committing_since = position, None
         with self._showing:
             self.inbox.require_open()
             self.processor.published(batch, time.monotonic() - start)
