@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-_STOP_SIGNALS = [one for one in signal.Signals if one.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+from pscare_stream.interrupts import STOP_SIGNALS, uninterrupted
 
 
 def demo(
@@ -26,7 +26,7 @@ def demo(
     rate: Annotated[int, typer.Option(min=1, help="Matches a second in each league.")] = 40,
 ) -> None:
     """Play simulated leagues through the whole service, on a throwaway local Apache Kafka."""
-    for number in _STOP_SIGNALS:
+    for number in STOP_SIGNALS:
         if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:  # under nohup
             signal.signal(number, _interrupt)
     try:
@@ -40,13 +40,15 @@ def demo(
 
 
 def _play(keep_running: bool, embedded: bool, port: int, rate: int) -> None:
-    from pscare_stream.demo.stage import http_settings, prepare
+    # An import may swallow an interrupt, or mark it as unhandled and so change the exit status.
+    with uninterrupted():
+        from pscare_stream.demo.stage import http_settings, prepare
 
     with ExitStack() as stack:
         try:
             broker = prepare(stack, embedded)
-
-            from pscare_stream.demo.show import Show
+            with uninterrupted():
+                from pscare_stream.demo.show import Show
 
             show = Show(broker.bootstrap_servers if broker else None, http_settings(port))
             show.start(stack, rate, keep_running)
@@ -62,5 +64,5 @@ def _interrupt(_number: int, _frame: FrameType | None) -> None:
 
 def _ignore_signals() -> None:
     """Cleaning up is brief, and cutting it short would leave the broker running."""
-    for number in _STOP_SIGNALS:
+    for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)

@@ -8,6 +8,7 @@ from contextlib import ExitStack, suppress
 import typer
 
 from pscare_stream.errors import UserError
+from pscare_stream.interrupts import uninterrupted
 from pscare_stream.kafka.local_broker import KAFKA_VERSION, LocalBroker, why_unavailable
 from pscare_stream.settings.service import HttpSettings
 
@@ -24,10 +25,11 @@ def prepare(stack: ExitStack, embedded: bool) -> LocalBroker | None:
     """
     typer.echo("Preparing the kernels, which are compiled on the first run only.", err=True)
     quiet = subprocess.DEVNULL
-    compiler = stack.enter_context(
-        subprocess.Popen([sys.executable, "-P", "-c", _COMPILE], stdout=quiet, stderr=quiet)
-    )
-    stack.callback(compiler.kill)
+    with uninterrupted():
+        compiler = stack.enter_context(
+            subprocess.Popen([sys.executable, "-P", "-c", _COMPILE], stdout=quiet, stderr=quiet)
+        )
+        stack.callback(compiler.kill)
     broker = _start_broker(stack, "--embedded was given" if embedded else why_unavailable())
     compiler.wait()
     return broker

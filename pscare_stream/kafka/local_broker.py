@@ -6,17 +6,18 @@ import shutil
 import signal
 import socket
 import subprocess
-import tempfile
 import time
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Self
 
 import platformdirs
 
 from pscare_stream.errors import UserError
+from pscare_stream.interrupts import uninterrupted
 
 KAFKA_VERSION = "4.2.1"
 
@@ -48,7 +49,8 @@ def why_unavailable() -> str | None:
     """Return what this machine lacks to run Apache Kafka, or None if it lacks nothing."""
     if not shutil.which("java"):
         return "Java is not installed"
-    banner = subprocess.run(["java", "-version"], capture_output=True, text=True).stderr
+    with uninterrupted():
+        banner = subprocess.run(["java", "-version"], capture_output=True, text=True).stderr
     version = re.search(r'version "(\d+)', banner)
     if not version or int(version[1]) < _OLDEST_JAVA:
         return f"Java {_OLDEST_JAVA} or newer is not installed"
@@ -86,7 +88,8 @@ class LocalBroker:
         if reason := why_unavailable():
             raise UserError(f"cannot run Apache Kafka: {reason}")
         with ExitStack() as stack:
-            self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory("-pscare-kafka")))
+            with uninterrupted():
+                self._folder = Path(stack.enter_context(TemporaryDirectory("-pscare-kafka")))
             self._log = self._folder / "output.log"
             stack.callback(self.kill)
             if not _jar_folder().is_dir():
@@ -125,7 +128,7 @@ class LocalBroker:
         folder = _jar_folder()
         try:
             folder.parent.mkdir(parents=True, exist_ok=True)
-            workspace = tempfile.TemporaryDirectory(dir=folder.parent)
+            workspace = TemporaryDirectory(dir=folder.parent)
         except OSError as error:
             raise UserError(f"cannot keep Apache Kafka in {folder}: {error.strerror}") from None
         with workspace as scratch:
@@ -158,7 +161,7 @@ class LocalBroker:
         return self._spawn("java", *_JAVA_OPTIONS, "-cp", str(_jar_folder() / "*"), *arguments)
 
     def _spawn(self, *command: str) -> "subprocess.Popen[bytes]":
-        with self._log.open("wb") as log:
+        with uninterrupted(), self._log.open("wb") as log:
             # In a group of its own, so that Ctrl-C stops the clients before their broker.
             self._process = subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, process_group=0

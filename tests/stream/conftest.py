@@ -22,6 +22,12 @@ def unavailable(reason):
 
 
 @pytest.fixture(scope="session")
+def java_and_maven():
+    if reason := why_unavailable():
+        unavailable(reason)
+
+
+@pytest.fixture(scope="session")
 def certificates(tmp_path_factory):
     """A folder with self-signed NAME.crt and NAME.key for `broker` and `client`, or None."""
     if not shutil.which("openssl"):
@@ -39,10 +45,8 @@ def certificates(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def broker(certificates):
+def broker(java_and_maven, certificates):
     """Apache Kafka, shared by all tests, with a listener for each security protocol."""
-    if reason := why_unavailable():
-        unavailable(reason)
     listeners = ("SASL_PLAINTEXT", *(("SSL", "SASL_SSL") if certificates else ()))
     properties = {"sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512"}
     properties["log.cleaner.backoff.ms"] = "500"

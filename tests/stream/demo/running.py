@@ -37,19 +37,19 @@ class Demo:
         eventually(lambda: any((self._folder / "tmp").glob(f"*/{name}")), PATIENCE)
 
     def processes(self):
-        """Return the ids of the live processes in the demo's session."""
-        table = subprocess.check_output(["ps", "-A", "-o", "pid=", "-o", "stat="], text=True)
-        members = []
-        for pid, state in map(str.split, table.splitlines()):
+        """Return the commands of the live processes in the demo's session, by id."""
+        table = subprocess.check_output(["ps", "-A", "-opid=", "-ostat=", "-oargs="], text=True)
+        members = {}
+        for pid, state, *command in map(str.split, table.splitlines()):
             with suppress(OSError):
                 if os.getsid(int(pid)) == self.process.pid and not state.startswith("Z"):
-                    members.append(int(pid))
+                    members[int(pid)] = " ".join(command)
         return members
 
     def assert_ends_cleanly(self):
         assert self.process.wait(PATIENCE) == 0, self.errors
         assert "Traceback" not in self.errors
-        assert self.processes() == []
+        assert not (left := self.processes()), left
         assert list((self._folder / "tmp").iterdir()) == []
 
     def assert_showed_the_changes(self):

@@ -4,16 +4,8 @@ import socket
 
 import pytest
 
-from pscare_stream.kafka.local_broker import why_unavailable
-from tests.stream.conftest import unavailable
 from tests.stream.demo.running import running_demo
 from tests.tools import fetch
-
-
-@pytest.fixture
-def java_and_maven():
-    if reason := why_unavailable():
-        unavailable(reason)
 
 
 @pytest.fixture

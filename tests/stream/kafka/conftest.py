@@ -1,7 +1,6 @@
 import pytest
 
-from pscare_stream.kafka.local_broker import LocalBroker, why_unavailable
-from tests.stream.conftest import unavailable
+from pscare_stream.kafka.local_broker import LocalBroker
 from tests.stream.kafka import former_release
 from tests.stream.site import Site
 
@@ -22,13 +21,11 @@ _STRICT = {
 
 
 @pytest.fixture(scope="session")
-def strict_broker():
+def strict_broker(java_and_maven):
     """Apache Kafka that checks rights, takes unsigned tokens, and soon forgets idle producers.
 
     The plain listener, which a `Site` uses for itself, may do anything.
     """
-    if reason := why_unavailable():
-        unavailable(reason)
     with LocalBroker(("SASL_PLAINTEXT",), _STRICT) as running:
         yield running
 
