@@ -1,16 +1,20 @@
 """Give a site the state of many streams, without feeding each of them its matches."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, zip_longest
 
+from confluent_kafka import Producer
 from kafka.admin import ConfigResource, ConfigResourceType
 
 from pscare_core.pages import decode_page, encode_page
 from pscare_core.simulation import play, random_scores
 from pscare_stream.events import Match
 from pscare_stream.kafka.claims import Claims
+from pscare_stream.kafka.layout import Layout
 from pscare_stream.kafka.loading import read_facts
 from pscare_stream.monitor.blueprint import Blueprint
 from pscare_stream.service.records import (
@@ -30,7 +34,8 @@ _STREAMS_PER_LEAGUE = 250
 _ORIGINAL = "original"
 _SPARE_MATCHES = 10
 
-Log = list[tuple[bytes, bytes | None]]
+Log = list[Writes]
+"""What each commit wrote."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class League:
-    """One stream's records in the order written, and the matches that are still to come."""
+    """One stream's commits, and the matches that are still to come."""
 
     log: Log
     later: list[Match]
@@ -77,16 +82,33 @@ class Crowd:
         site.admin.alter_configs([topic])
         with closing(Claims(layout)) as claims:
             claims.reassign((), {name: n for n, names in enumerate(self.names) for name in names})
-        for number, names in enumerate(self.names):
-            logs = (_renamed(self._leagues[name].log, name) for name in names)
-            position = read_facts(site.admin, layout, number).position(0).at(0, names)
-            mixed = filter(None, chain.from_iterable(zip_longest(*logs)))
-            site.write("state", [*mixed, (POSITION_KEY, position.encode())], number)
+        with ThreadPoolExecutor(self.shape.partitions) as pool:
+            list(pool.map(partial(self._store, layout), range(self.shape.partitions)))
 
     def send(self, matches: int, streams: slice = slice(None)) -> None:
         """Send their next matches to these streams of every partition."""
         for number, names in enumerate(self.names):
             self._site.send(self._next(names[streams] * matches), number)
+
+    def _store(self, layout: Layout, number: int) -> None:
+        """Each commit is a transaction. This client makes those faster than the worker's does."""
+        names = self.names[number]
+        position = read_facts(self._site.admin, layout, number).position(0).at(0, names).encode()
+        producer = Producer(
+            {
+                "bootstrap.servers": layout.settings.bootstrap_servers,
+                "transactional.id": f"{layout.state.name}.crowd.{number}",
+                "retry.backoff.ms": 1,
+                "log_level": 3,
+            }
+        )
+        producer.init_transactions()
+        logs = (_renamed(self._leagues[name].log, name) for name in names)
+        for writes in filter(None, chain.from_iterable(zip_longest(*logs))):
+            producer.begin_transaction()
+            for key, value in {**writes, POSITION_KEY: position}.items():
+                producer.produce(layout.state.name, value, key, number)
+            producer.commit_transaction()
 
     def _next(self, names: list[str]) -> Iterator[Match]:
         return (next(self._later[name]).model_copy(update={"stream": name}) for name in names)
@@ -105,17 +127,19 @@ def _league(shape: Shape, seed: int, journal: int) -> League:
     for count, match in enumerate(matches[:played], 1):
         stream.apply(match)
         if count > shape.matches:
-            log += stream.write(checkpoint=False).items()
+            log.append(stream.write(checkpoint=False))
         elif count >= shape.matches - shape.journal:
             compacted |= stream.write(checkpoint=count == shape.matches)
-    return League([*compacted.items(), *log], matches[played:])
+    return League([compacted, *log], matches[played:])
 
 
 def _renamed(log: Log, name: str) -> Log:
     """The checksum in the last head covers the keys, so it is made anew."""
-    renamed = [(key.replace(_ORIGINAL.encode(), name.encode()), value) for key, value in log]
+    old, new = _ORIGINAL.encode(), name.encode()
+    renamed = [{key.replace(old, new): value for key, value in one.items()} for one in log]
     standing: Records = {}
-    apply_writes(standing, renamed)
+    apply_writes(standing, chain.from_iterable(one.items() for one in renamed))
     (key,) = chunked(name, "head", b"?")
     head = decode_page(standing.pop(key))
-    return [*renamed, (key, encode_page(head | {"checksum": sum(fingerprints(standing).values())}))]
+    renamed[-1][key] = encode_page(head | {"checksum": sum(fingerprints(standing).values())})
+    return renamed

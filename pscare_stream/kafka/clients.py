@@ -1,6 +1,7 @@
 """Make Kafka clients that share one connection set-up, and say why one could not connect."""
 
 import logging
+import sys
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -39,12 +40,13 @@ logging.getLogger("kafka").addHandler(logging.NullHandler())
 
 
 def new_admin(settings: KafkaSettings) -> KafkaAdminClient:
-    """Connect an admin client."""
-    return _connect(KafkaAdminClient, settings)
+    """Connect an admin client, which any number of threads may share."""
+    # A request over this limit would fail rather than wait.
+    return _connect(KafkaAdminClient, settings, max_in_flight_requests_per_connection=sys.maxsize)
 
 
 def new_consumer(
-    settings: KafkaSettings, *, gaps: Gaps | None = None, bundled: bool = False, **options: Any
+    settings: KafkaSettings, *, gaps: Gaps | None = None, **options: Any
 ) -> KafkaConsumer:
     """Connect a consumer of committed bytes, which never commits or picks an offset by itself."""
     defaults = {
@@ -54,7 +56,7 @@ def new_consumer(
         "fetch_max_wait_ms": 100,
         "metrics_enabled": False,
     }
-    return mend(_connect(KafkaConsumer, settings, **(defaults | options)), gaps, bundled=bundled)
+    return mend(_connect(KafkaConsumer, settings, **(defaults | options)), gaps)
 
 
 def new_producer(

@@ -6,7 +6,7 @@ tests/stream/kafka/test_internals.py fails when one of these parts moves.
 
 import time
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from kafka import KafkaConsumer, KafkaProducer, OffsetAndMetadata, TopicPartition, errors
 from kafka.consumer.fetcher import Fetcher
@@ -14,11 +14,23 @@ from kafka.net.compat import KafkaNetClient
 from kafka.net.manager import KafkaConnectionManager
 from kafka.net.sasl.oauth import AbstractTokenProvider
 from kafka.net.selector import NetworkSelector
-from kafka.record.default_records import DefaultRecord, DefaultRecordBatch
-from kafka.record.util import decode_varint
+from kafka.record.default_records import DefaultRecordBatch
+from kafka.record.util import calc_crc32c, decode_varint
 from kafka.structs import ConsumerGroupMetadata
 
-__all__ = ["AbstractTokenProvider", "Gaps", "Network", "discard", "end_transaction", "mend"]
+__all__ = [
+    "AbstractTokenProvider",
+    "Gaps",
+    "Network",
+    "Stretch",
+    "calc_crc32c",
+    "decode_varint",
+    "discard",
+    "end_transaction",
+    "hand_over_fetches",
+    "mend",
+    "uncompressed",
+]
 
 _NODE_BACKOFF_MS = 50
 _CHECK_MS = 200
@@ -174,13 +186,8 @@ class Gaps:
             self._next = batch.next_offset
 
 
-def mend(
-    consumer: KafkaConsumer, gaps: Gaps | None = None, *, bundled: bool = False
-) -> KafkaConsumer:
-    """Let a consumer pass emptied transaction markers, and show `gaps` the batches it reads.
-
-    If `bundled`, it yields each batch as one record, whose value lists the keys and values.
-    """
+def mend(consumer: KafkaConsumer, gaps: Gaps | None = None) -> KafkaConsumer:
+    """Let a consumer pass emptied transaction markers, and show `gaps` the batches it reads."""
 
     class Records(Fetcher.PartitionRecords):
         def _contains_abort_marker(self, batch: Any) -> bool:
@@ -189,7 +196,6 @@ def mend(
 
         def _unpack_records(self, partition: Any, fetched: Any, *rest: Any) -> Any:
             fetched = _Watched(fetched, gaps.see) if gaps else fetched
-            fetched = _Watched(fetched, _bundle) if bundled else fetched
             return super()._unpack_records(partition, fetched, *rest)  # type: ignore[misc]
 
     private: Any = consumer
@@ -207,38 +213,34 @@ class _Watched:
         return batch
 
 
-def _bundle(batch: Any) -> None:
-    batch.__class__ = _Bundle
+class Stretch(NamedTuple):
+    """What one fetch held, and where it ended. It stands in for a record."""
+
+    value: list[tuple[bytes, bytes | None]]
+    offset: int
+    leader_epoch: int
 
 
-class _Bundle(DefaultRecordBatch):
-    """The client still checks it, and skips it if it was aborted, but builds no object a record."""
+def hand_over_fetches(
+    consumer: KafkaConsumer, read: Callable[[bytes, list[tuple[int, int]]], Stretch]
+) -> None:
+    """Have a consumer yield what `read` makes of each fetch's bytes and aborted transactions."""
 
-    __slots__ = ()
+    class Whole(Fetcher.PartitionRecords):
+        def _unpack_records(self: Any, _: Any, fetched: Any, *__: Any) -> Iterator[Stretch]:
+            if fetched.has_next():
+                aborts = [(one.first_offset, one.producer_id) for one in self.aborted_transactions]
+                stretch = read(bytes(fetched._buffer), aborts)
+                self.next_fetch_offset, self.leader_epoch = stretch.offset + 1, stretch.leader_epoch
+                yield stretch
+            self.drain()
 
-    def __iter__(self) -> Iterator[DefaultRecord]:
-        private: Any = self
-        private._maybe_uncompress()
-        pairs = _keys_and_values(bytes(private._buffer), private._pos, self.records_count)
-        yield DefaultRecord(self.size_in_bytes, self.last_offset, 0, 0, None, pairs, [])
+    private: Any = consumer
+    private._fetcher.PartitionRecords = Whole
 
 
-def _keys_and_values(data: bytes, start: int, count: int) -> list[tuple[Any, Any]]:
-    """A record is its length, attributes, time, offset, key, value and headers."""
-    pairs = []
-    for _ in range(count):
-        length, at = decode_varint(data, start)
-        start = at + length
-        at += 1  # the attributes
-        while data[at] > 127:  # the time
-            at += 1
-        at += 1
-        while data[at] > 127:  # the offset
-            at += 1
-        size, at = decode_varint(data, at + 1)
-        key = None
-        if size >= 0:
-            key, at = data[at : at + size], at + size
-        size, at = decode_varint(data, at)
-        pairs.append((key, data[at : at + size] if size >= 0 else None))
-    return pairs
+def uncompressed(batch: bytes) -> bytes:
+    """Return the records of a compressed batch."""
+    private: Any = DefaultRecordBatch(batch)
+    private._maybe_uncompress()
+    return bytes(private._buffer)

@@ -3,14 +3,17 @@
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import partial
 
-from kafka import KafkaAdminClient, TopicPartition, errors
+from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
 from kafka.admin import OffsetSpec
 from kafka.consumer.fetcher import ConsumerRecord
 from kafka.protocol.consumer import IsolationLevel
 
+from pscare_stream.kafka.bulk import read_fetch
 from pscare_stream.kafka.clients import REQUEST_TIMEOUT_MS, new_consumer
-from pscare_stream.kafka.internals import Gaps
+from pscare_stream.kafka.internals import Gaps, hand_over_fetches
 from pscare_stream.kafka.layout import Layout
 from pscare_stream.kafka.reading import read_until
 from pscare_stream.kafka.topics import find_topic, offset_range
@@ -63,9 +66,12 @@ def _standing(
 ) -> Records:
     records: Records = {}
     watch(end - start)
-    for batch in read_range(settings, partition, start, end, bundled=True):
-        apply_writes(records, batch.value)
-        watch(end - batch.offset)
+    if start < end:
+        with _reader(settings, partition, start) as consumer:
+            hand_over_fetches(consumer, partial(read_fetch, end=end))
+            for stretch in read_until(consumer, partition, end):
+                apply_writes(records, stretch.value)
+                watch(max(end - stretch.offset, 1))
     watch(0)
     return records
 
@@ -76,19 +82,21 @@ def read_range(
     start: int,
     end: int,
     gaps: Gaps | None = None,
-    *,
-    bundled: bool = False,
 ) -> Iterator[ConsumerRecord]:
-    """Yield the committed records from offset `start` up to `end`, and show `gaps` the log.
+    """Yield the committed records from offset `start` up to `end`, and show `gaps` the log."""
+    if start < end:
+        with _reader(settings, partition, start, gaps) as consumer:
+            yield from (one for one in read_until(consumer, partition, end) if one.offset < end)
 
-    If `bundled`, each stands for a whole batch, and its value is the batch's keys and values.
-    """
-    if start >= end:
-        return
-    with new_consumer(settings, gaps=gaps, bundled=bundled, **_IN_BULK) as consumer:
+
+@contextmanager
+def _reader(
+    settings: KafkaSettings, partition: TopicPartition, start: int, gaps: Gaps | None = None
+) -> Iterator[KafkaConsumer]:
+    with new_consumer(settings, gaps=gaps, **_IN_BULK) as consumer:
         consumer.assign([partition])
         consumer.seek(partition, start)
-        yield from (one for one in read_until(consumer, partition, end) if one.offset < end)
+        yield consumer
 
 
 def read_facts(admin: KafkaAdminClient, layout: Layout, number: int) -> InputFacts:

@@ -1,6 +1,6 @@
 """The monitor that the service, `replay` and the demo all drive."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from itertools import islice
 from typing import Any, Literal, Self
@@ -161,19 +161,19 @@ class Monitor:
         return seal({**pages, "monitor": encode_page(head)})
 
     @staticmethod
-    def check_settings(blueprint: Blueprint, pages: Mapping[str, bytes]) -> None:
+    def check_settings(blueprint: Blueprint, page: Callable[[str], bytes]) -> None:
         """Raise a `StateError` if pages known to be whole are too new, or of other settings."""
-        saved = decode_page(pages["monitor"])["home_advantage"]
+        saved = decode_page(page("monitor"))["home_advantage"]
         if saved != blueprint.model.home_advantage:
             raise ChangedSettingsError(f"the state was computed with home_advantage = {saved}")
-        model = Model.from_state(decode_page(pages[f"{_DETECTOR}model"]))
+        model = Model.from_state(decode_page(page(f"{_DETECTOR}model")))
         model.require_same(blueprint.detector_model)
 
     @classmethod
     def from_pages(cls, stream: str, blueprint: Blueprint, pages: Mapping[str, bytes]) -> Self:
         """Undo `to_pages`, or raise a `StateError`. Alert settings and limits may have changed."""
         verify(pages)
-        cls.check_settings(blueprint, pages)
+        cls.check_settings(blueprint, pages.__getitem__)
         own = {n.removeprefix(_DETECTOR): p for n, p in pages.items() if n.startswith(_DETECTOR)}
         monitor, detector = cls.__new__(cls), Detector.from_pages(own)
         monitor.stream, monitor.blueprint = stream, blueprint

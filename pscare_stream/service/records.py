@@ -12,6 +12,7 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import count, takewhile
 from typing import Self
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
@@ -69,9 +70,14 @@ def chunked(stream: str, entry: str, value: bytes) -> Records:
     """Return the records that hold one entry of a stream."""
     starts = enumerate(range(0, len(value), CHUNK_BYTES))
     return {
-        _STREAM_KEY.dump_json(("stream", stream, entry, chunk)): value[start : start + CHUNK_BYTES]
-        for chunk, start in starts
+        _key(stream, entry, chunk): value[start : start + CHUNK_BYTES] for chunk, start in starts
     }
+
+
+def entry_of(records: Records, stream: str, entry: str) -> bytes:
+    """Undo `chunked` for one entry, without a look at the rest. It is empty if it is missing."""
+    chunks = (records.get(_key(stream, entry, chunk), b"") for chunk in count())
+    return b"".join(takewhile(bool, chunks))
 
 
 def joined(records: Records) -> dict[str, bytes]:
@@ -112,6 +118,10 @@ def names_checksum(streams: Iterable[str]) -> int:
     """Return a checksum of a set of stream names, 0 if it is empty."""
     names = sorted(streams)
     return _hash(json.dumps(names).encode()) if names else 0
+
+
+def _key(stream: str, entry: str, chunk: int) -> bytes:
+    return _STREAM_KEY.dump_json(("stream", stream, entry, chunk))
 
 
 def _hash(data: bytes) -> int:

@@ -14,7 +14,7 @@ from pscare_stream.monitor.blueprint import Blueprint
 from pscare_stream.monitor.monitor import Monitor
 from pscare_stream.monitor.reports import Pulse, Status
 from pscare_stream.service.journal import decode_journal
-from pscare_stream.service.records import Records, Stored, chunked, fingerprints, joined
+from pscare_stream.service.records import Records, Stored, chunked, entry_of, fingerprints, joined
 from pscare_stream.settings.model import AlertSettings
 
 _STATUS = TypeAdapter(Status)
@@ -59,43 +59,42 @@ class SavedStream:
     head: Head
     status: Status | None
     fingerprints: dict[bytes, int]
-    pages: Pages
-    journal: list[bytes]
+    records: Records
 
     @classmethod
     def checked(cls, name: str, blueprint: Blueprint, records: Records) -> Self:
         """Raise a `StateError` unless the checksums, the format and the settings are right."""
-        entries = joined(records)
-        if "head" not in entries:
+        if not (page := entry_of(records, name, "head")):
             raise CorruptStateError("its head record is missing")
-        head = Head.decode(entries["head"])
-        own = chunked(name, "head", entries["head"])
-        written = fingerprints({key: value for key, value in records.items() if key not in own})
+        head, written = Head.decode(page), fingerprints(records)
+        for key in chunked(name, "head", page):
+            del written[key]
         if sum(written.values()) != head.checksum:
             raise CorruptStateError("its records do not match their checksum")
-        pages = {n.removeprefix("page/"): p for n, p in entries.items() if n.startswith("page/")}
-        Monitor.check_settings(blueprint, pages)
+        Monitor.check_settings(blueprint, lambda one: entry_of(records, name, f"page/{one}"))
         if head.confirmation is None:
-            head = _FirstHead.decode(entries["head"])
-        journal = [entries[f"journal/{number}"] for number in range(head.journal_entries)]
-        return cls(name, blueprint, head, _status_in(head), written, pages, journal)
+            head = _FirstHead.decode(page)
+        return cls(name, blueprint, head, _status_in(head), written, records)
 
     def open(self, pulse: Pulse) -> Opened:
         """Decode the checkpoint and take in the journal, or raise a `StateError`."""
-        monitor = Monitor.from_pages(self.name, self.blueprint, self.pages)
-        events = [event for page in self.journal for event in decode_journal(page)]
+        entries = joined(self.records)
+        pages = {n.removeprefix("page/"): p for n, p in entries.items() if n.startswith("page/")}
+        monitor = Monitor.from_pages(self.name, self.blueprint, pages)
+        journal = (entries[f"journal/{number}"] for number in range(self.head.journal_entries))
+        events = [event for page in journal for event in decode_journal(page)]
         start = time.thread_time()
         if isinstance(self.head, _FirstHead):
-            self._redo_format_1(monitor, events, self.head, pulse)
+            self._redo_format_1(monitor, events, pages, self.head, pulse)
         else:
             monitor.redo(events, self.head.confirmation or {}, pulse)
         return Opened(monitor, len(events), time.thread_time() - start)
 
     def _redo_format_1(
-        self, monitor: Monitor, journal: list[Event], head: _FirstHead, pulse: Pulse
+        self, monitor: Monitor, journal: list[Event], pages: Pages, head: _FirstHead, pulse: Pulse
     ) -> None:
         """Only rounding at the very threshold could make the counts differ, so work goes on."""
-        found = monitor.redo_format_1(journal, self.pages, head.alerts, pulse)
+        found = monitor.redo_format_1(journal, pages, head.alerts, pulse)
         if found != head.journal_alerts:
             log.warning(
                 "the earlier release published other alerts than its journal gives",

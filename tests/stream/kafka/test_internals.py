@@ -5,6 +5,7 @@ import hashlib
 import inspect
 import re
 import time
+from concurrent.futures import wait
 
 import pytest
 from kafka import KafkaProducer
@@ -16,8 +17,10 @@ from kafka.producer.sender import Sender
 from kafka.record.default_records import DefaultRecordBatch
 
 from pscare_stream.errors import UserError
+from pscare_stream.kafka.background import in_background
 from pscare_stream.kafka.clients import discard, new_admin, new_consumer, new_producer
 from pscare_stream.kafka.internals import Network
+from pscare_stream.kafka.topics import offset_range
 from tests.stream.kafka.test_security import login
 from tests.tools import ROOT
 
@@ -38,9 +41,7 @@ CHECKED = {
     Fetcher._parse_fetched_data: "3cd93b6d3b7b",
     Fetcher.PartitionRecords._unpack_records: "d91ccce28d83",
     Fetcher.PartitionRecords._contains_abort_marker: "e01540a39be5",
-    DefaultRecordBatch.__iter__: "b4a70014a33b",
     DefaultRecordBatch._maybe_uncompress: "35e0360528da",
-    DefaultRecordBatch._read_msg: "b203a6ee5e4f",
 }
 
 
@@ -64,6 +65,14 @@ def test_clients_use_the_mended_parts(site):
     producer._sender.join(60)
     assert producer._closed
     assert not producer._sender.is_alive()
+
+
+def test_the_admin_client_serves_every_partitions_thread_at_once(site, broker):
+    partition = site.layout().input.partition(0)
+    with broker.frozen():
+        asked = [in_background(lambda: offset_range(site.admin, partition)) for _ in range(20)]
+        wait(asked, 0.5)
+    assert {one.result() for one in asked} == {(0, 0)}
 
 
 def test_a_refusal_that_is_read_together_with_the_hang_up_is_heard(site, broker, monkeypatch):
