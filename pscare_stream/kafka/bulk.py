@@ -8,15 +8,19 @@ import struct
 from collections import deque
 from collections.abc import Iterable
 
+import numpy as np
 from kafka import errors
+from numpy.typing import NDArray
 
-from pscare_stream.kafka.internals import Stretch, calc_crc32c, decode_varint, uncompressed
+from pscare_core.jit import compiled, inlined
+from pscare_stream.kafka.internals import Stretch, calc_crc32c, uncompressed
 
 # Of a batch: its first offset, its length from here, the leader's epoch, the CRC of all that
 # follows it, its attributes, its last offset less its first, and its producer.
 _HEADER = struct.Struct(">qiixIhi16xq10x")
 _LENGTH_END, _CRC_END = 12, 21
 _COMPRESSED, _TRANSACTIONAL, _CONTROL = 0x07, 0x10, 0x20
+_SHORTEST_RECORD = 7
 _ABORT = b"\0\0"  # How the key of an abort marker ends.
 
 
@@ -51,22 +55,42 @@ def read_fetch(data: bytes, aborts: Iterable[tuple[int, int]], end: int) -> Stre
 
 
 def _pairs(records: bytes) -> list[tuple[bytes, bytes | None]]:
-    """A record is its length, attributes, time, offset, key, value and headers.
+    """A key that is missing, as none can be in a compacted topic, reads as empty."""
+    places = np.empty((4, len(records) // _SHORTEST_RECORD), np.int32)
+    count = _locate(np.frombuffer(records, np.uint8), places)
+    return [
+        (records[key:key_end], records[value:end] if value <= end else None)
+        for key, key_end, value, end in zip(*places[:, :count].tolist(), strict=True)
+    ]
 
-    A key that is missing, as none can be in a compacted topic, reads as empty.
+
+@compiled
+def _locate(records: NDArray[np.uint8], places: NDArray[np.int32]) -> int:
+    """Write where each key and value starts and ends, and return how many there are.
+
+    A record is its length, attributes, time, offset, key, value and headers. A key or a value
+    starts with its length, which is -1 if there is none.
     """
-    pairs, start, stop = [], 0, len(records)
-    while start < stop:
-        length, at = decode_varint(records, start)
-        start = at + length
-        at += 1  # the attributes
-        while records[at] > 127:  # the time
-            at += 1
-        at += 1
-        while records[at] > 127:  # the offset
-            at += 1
-        size, at = decode_varint(records, at + 1)
-        key = records[at : at + size]
-        size, at = decode_varint(records, at + len(key))
-        pairs.append((key, records[at : at + size] if size >= 0 else None))
-    return pairs
+    start = count = 0
+    while start < len(records) and count < places.shape[1]:
+        length, at = _varint(records, start)
+        start, at = at + length, at + 1
+        for _ in range(2):
+            at = _varint(records, at)[1]
+        size, at = _varint(records, at)
+        key_end = at + max(size, 0)
+        size, value = _varint(records, key_end)
+        places[0, count], places[1, count] = at, key_end
+        places[2, count], places[3, count] = value, value + size
+        count += 1
+    return count
+
+
+@inlined
+def _varint(data: NDArray[np.uint8], at: int) -> tuple[int, int]:
+    """Return a number of seven bits a byte, with its sign in the lowest, and where it ends."""
+    number, shift, byte = 0, 0, 128
+    while byte > 127 and 0 <= at < len(data):
+        byte = int(data[at])
+        number, shift, at = number | (byte & 127) << shift, shift + 7, at + 1
+    return (number >> 1) ^ -(number & 1), at
