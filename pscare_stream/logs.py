@@ -28,6 +28,7 @@ def configure_logs(settings: LogSettings) -> None:
         wrapper_class=structlog.stdlib.BoundLogger,
     )
     handler = logging.StreamHandler()
+    handler.addFilter(_is_no_hang_up)
     handler.addFilter(_LibraryRepeats())
     handler.addFilter(_without_socket_traceback)
     handler.setFormatter(
@@ -56,8 +57,13 @@ def _escape(_logger: Any, _method: str, entry: EventDict) -> EventDict:
     }
 
 
+def _is_no_hang_up(record: logging.LogRecord) -> bool:
+    """The Kafka client logs an error if it is closed while it asks for metadata."""
+    return not (record.name == "kafka.cluster" and record.getMessage().endswith("failed Cancelled"))
+
+
 def _without_socket_traceback(record: logging.LogRecord) -> bool:
-    """The Kafka client logs one for a lost connection, even one that it has just closed itself."""
+    """The Kafka client logs one for a lost connection."""
     if record.name == "kafka.net.transport" and record.exc_info:
         record.msg, record.args = f"{record.getMessage()}: {record.exc_info[1]!r}", ()
         record.exc_info = None

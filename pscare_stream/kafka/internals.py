@@ -4,8 +4,10 @@ pyproject.toml allows only versions against which this file has been read, and
 tests/stream/kafka/test_internals.py fails when one of these parts moves.
 """
 
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from kafka import KafkaConsumer, KafkaProducer, OffsetAndMetadata, TopicPartition, errors
@@ -15,7 +17,7 @@ from kafka.net.manager import KafkaConnectionManager
 from kafka.net.sasl.oauth import AbstractTokenProvider
 from kafka.net.selector import NetworkSelector
 from kafka.record.default_records import DefaultRecordBatch
-from kafka.record.util import calc_crc32c, decode_varint
+from kafka.record.util import calc_crc32c
 from kafka.structs import ConsumerGroupMetadata
 
 __all__ = [
@@ -23,8 +25,8 @@ __all__ = [
     "Gaps",
     "Network",
     "Stretch",
+    "await_metadata",
     "calc_crc32c",
-    "decode_varint",
     "discard",
     "end_transaction",
     "hand_over_fetches",
@@ -34,6 +36,7 @@ __all__ = [
 
 _NODE_BACKOFF_MS = 50
 _CHECK_MS = 200
+_HANG_UP_SECONDS = 1.0
 _READ_BYTES = 256 << 10
 _SLOW_TASK_SECONDS = 10.0  # it warns of shorter waits, for a core or a token, as if they were bugs
 
@@ -46,7 +49,7 @@ class Network(KafkaNetClient):
 
     def __init__(self, is_final: Callable[[BaseException], bool], **config: Any) -> None:
         selector = NetworkSelector(**config, slow_task_threshold_secs=_SLOW_TASK_SECONDS)
-        self._connections = _Connections(selector, is_final, **config)
+        self._selector, self._connections = selector, _Connections(selector, is_final, **config)
         # The client accepts this option but does not hand it on. A topic made by a mere look at
         # it would get the broker's defaults, and a state topic would then lose its records.
         self._connections.cluster.config["allow_auto_create_topics"] = False
@@ -69,6 +72,21 @@ class Network(KafkaNetClient):
         except errors.KafkaConnectionError:
             self.poll(_NODE_BACKOFF_MS)  # type: ignore[no-untyped-call]
             return False
+
+    def close(self, node_id: Any = None) -> None:
+        """Let the I/O thread hang up. If another does, it fails in mid-read and logs errors."""
+        selector: Any = self._selector
+        if node_id is None and selector._io_thread not in (None, threading.current_thread()):
+            done = threading.Event()
+
+            def hang_up() -> None:
+                self._connections.close()
+                done.set()
+
+            with suppress(Exception):  # it has died, and there is no race
+                selector.call_soon_threadsafe(hang_up)
+                done.wait(_HANG_UP_SECONDS)
+        super().close(node_id)
 
 
 class _Connections(KafkaConnectionManager):
@@ -131,6 +149,16 @@ class _LongReads:
 
     def recv(self, _: int) -> Any:
         return self._transport._sock.recv(_READ_BYTES)
+
+
+def await_metadata(consumer: KafkaConsumer, topic: str, timeout_ms: int) -> None:
+    """Learn a subscribed topic's partitions. A leader that has not hands out none, at first."""
+    private: Any = consumer
+    with suppress(errors.KafkaError):
+        for _ in range(2):  # a request that is already under way may not name the topic
+            if not private._cluster.partitions_for_topic(topic):
+                update = private._cluster.request_update()
+                private._net.run(private._manager.wait_for, update, timeout_ms)
 
 
 def discard(producer: KafkaProducer) -> None:

@@ -9,6 +9,7 @@ from kafka.coordinator.assignors.sticky.sticky_assignor import StickyPartitionAs
 from kafka.structs import ConsumerGroupMetadata
 
 from pscare_stream.kafka.clients import new_consumer
+from pscare_stream.kafka.internals import await_metadata
 from pscare_stream.kafka.layout import Layout
 
 _IDLE_POLL_MS = 100
@@ -40,6 +41,7 @@ class Membership(ConsumerRebalanceListener):
             partition_assignment_strategy=[StickyPartitionAssignor],
         )
         self.consumer.subscribe([layout.input.name], listener=self)
+        await_metadata(self.consumer, layout.input.name, _JOINING_POLL_MS)
 
     def poll(self, *, wait: bool) -> dict[TopicPartition, list[ConsumerRecord]]:
         """Stay in the group, and return whatever has been fetched."""

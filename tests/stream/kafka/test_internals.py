@@ -4,6 +4,7 @@ import ast
 import hashlib
 import inspect
 import re
+import threading
 import time
 from concurrent.futures import wait
 
@@ -17,6 +18,7 @@ from kafka.producer.sender import Sender
 from kafka.record.default_records import DefaultRecordBatch
 
 from pscare_stream.errors import UserError
+from pscare_stream.kafka import membership
 from pscare_stream.kafka.background import in_background
 from pscare_stream.kafka.clients import discard, new_admin, new_consumer, new_producer
 from pscare_stream.kafka.internals import Network
@@ -27,6 +29,7 @@ from tests.tools import ROOT
 # When one of these changes, read it again beside internals.py before taking the new digest.
 CHECKED = {
     KafkaNetClient.__init__: "9d5a78ad19c3",
+    KafkaNetClient.close: "b787785b1881",
     KafkaNetClient.await_ready: "00aae296b8b3",
     KafkaConnectionManager.get_connection: "e18f019d1fbd",
     KafkaConnectionManager._build_transport: "0362b0a78387",
@@ -73,6 +76,28 @@ def test_the_admin_client_serves_every_partitions_thread_at_once(site, broker):
         asked = [in_background(lambda: offset_range(site.admin, partition)) for _ in range(20)]
         wait(asked, 0.5)
     assert {one.result() for one in asked} == {(0, 0)}
+
+
+def test_a_client_hangs_up_on_the_thread_that_reads(site, monkeypatch):
+    consumer, threads, close = new_consumer(site.settings().kafka), [], KafkaConnectionManager.close
+
+    def noted(manager, **options):
+        if manager is consumer._manager:
+            threads.append(threading.current_thread())
+        close(manager, **options)
+
+    monkeypatch.setattr(KafkaConnectionManager, "close", noted)
+    reader = consumer._net._io_thread
+    consumer.close()
+    assert threads[0] is reader
+
+
+def test_a_worker_knows_the_partitions_before_it_first_hands_them_out(site, monkeypatch):
+    monkeypatch.setattr(membership, "_JOINING_POLL_MS", 60_000)
+    group = membership.Membership(site.layout())
+    known = group.consumer._cluster.partitions_for_topic(site.kafka["input_topic"])
+    group.leave()
+    assert known == {0}
 
 
 def test_a_refusal_that_is_read_together_with_the_hang_up_is_heard(site, broker, monkeypatch):
