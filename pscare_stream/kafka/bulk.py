@@ -19,9 +19,8 @@ from pscare_stream.kafka.internals import Stretch, calc_crc32c, uncompressed
 # follows it, its attributes, its last offset less its first, and its producer.
 _HEADER = struct.Struct(">qiixIhi16xq10x")
 _LENGTH_END, _CRC_END = 12, 21
-_COMPRESSED, _TRANSACTIONAL, _CONTROL = 0x07, 0x10, 0x20
+_COMPRESSED, _TRANSACTIONAL, _MARKER = 0x07, 0x10, 0x20
 _SHORTEST_RECORD = 7
-_ABORT = b"\0\0"  # How the key of an abort marker ends.
 
 
 def read_fetch(data: bytes, aborts: Iterable[tuple[int, int]], end: int) -> Stretch:
@@ -30,7 +29,7 @@ def read_fetch(data: bytes, aborts: Iterable[tuple[int, int]], end: int) -> Stre
     `aborts` has the first offset and the producer of each aborted transaction among the batches.
     """
     view, pending, aborting = memoryview(data), deque(sorted(aborts)), set()
-    bodies: list[bytes] = []
+    bodies: list[bytes | memoryview] = []
     start, last, epoch = 0, -1, -1
     while start + _HEADER.size <= len(data):
         first, length, leader, crc, flags, span, producer = _HEADER.unpack_from(data, start)
@@ -43,12 +42,10 @@ def read_fetch(data: bytes, aborts: Iterable[tuple[int, int]], end: int) -> Stre
         while pending and pending[0][0] <= last:
             aborting.add(pending.popleft()[1])
         if flags & _TRANSACTIONAL and producer in aborting:
-            # The log cleaner may have emptied a marker: KAFKA-7467.
-            marks = _pairs(data[start + _HEADER.size : stop]) if flags & _CONTROL else []
-            if any(key.endswith(_ABORT) for key, _ in marks):
+            if flags & _MARKER:  # A producer has one transaction at a time, so this ends it.
                 aborting.remove(producer)
-        elif last < end and not flags & _CONTROL:
-            body = data[start + _HEADER.size : stop]
+        elif last < end and not flags & _MARKER:
+            body = view[start + _HEADER.size : stop]
             bodies.append(uncompressed(data[start:stop]) if flags & _COMPRESSED else body)
         start = stop
     return Stretch(_pairs(b"".join(bodies)), last, epoch)
