@@ -17,7 +17,6 @@ from benchmarks.speed.crowd import Crowd, Shape
 from pscare_stream.kafka.background import in_background
 from pscare_stream.kafka.local_broker import LocalBroker
 from pscare_stream.kafka.reading import read_topic
-from pscare_stream.kafka.topics import offset_range
 from tests.stream.site import ProcessWorker, Site
 from tests.tools import eventually
 
@@ -31,7 +30,7 @@ class Return(NamedTuple):
     first_ranked: float
     shown: float
     all_ranked: float
-    records: int
+    state_bytes: int
 
 
 def recoveries(site: Site, shape: Shape) -> dict[str, Return]:
@@ -54,16 +53,16 @@ def blocks(shape: Shape, found: dict[str, Return]) -> list[str]:
     return [
         f"**Recovery of many streams.** One worker has {shape.streams:,} streams on "
         f"{shape.partitions} partitions, each of {shape.items:,} items and {shape.matches:,} "
-        f"matches, with a journal of up to {shape.journal} more. The state is written in bulk, "
-        "as a worker would have left it after a commit for each of those, and is not compacted. "
+        f"matches, with a journal of up to {shape.journal} more. Each of those has "
+        "a transaction of its own, as in a slow feed, and the state topic is not compacted. "
         "A match waits for one stream of each partition. Once those have their rankings, and the "
         "metrics and the page show the streams, every stream is sent a match at once, so that "
         "all must be [opened](operations.md#recovery). Times are in seconds from assignment. "
         "`python -m benchmarks.speed.recovery` measures this alone, and at other sizes.",
         table(
-            ["After", "Waiting matches ranked", "All shown", "All ranked", "Records of state"],
+            ["After", "Waiting matches ranked", "All shown", "All ranked", "State topic, MB"],
             (
-                [end, *(f"{seconds:.1f}" for seconds in one[:3]), f"{one.records:,}"]
+                [end, *(f"{seconds:.1f}" for seconds in one[:3]), f"{one.state_bytes / 1e6:.0f}"]
                 for end, one in found.items()
             ),
         ),
@@ -78,8 +77,7 @@ def checks(shape: Shape, found: dict[str, Return]) -> list[Check]:
 
 
 def _come_back(site: Site, crowd: Crowd) -> tuple[ProcessWorker, Return]:
-    ranges = (offset_range(site.admin, one) for one in site.layout().state.all_partitions())
-    records = sum(end - first for first, end in ranges)
+    size = _state_bytes(site)
     output = read_topic(site.settings().kafka, "output", follow=True, only_new=True)
     next(output)
 
@@ -98,7 +96,13 @@ def _come_back(site: Site, crowd: Crowd) -> tuple[ProcessWorker, Return]:
     moments.append(ranked(slice(None)))
     assigned = datetime.fromisoformat(worker.log("assigned")[0]["time"]).timestamp()
     first_ranked, shown, all_ranked = (moment - assigned for moment in moments)
-    return worker, Return(first_ranked, shown, all_ranked, records)
+    return worker, Return(first_ranked, shown, all_ranked, size)
+
+
+def _state_bytes(site: Site) -> int:
+    (broker,) = site.admin.describe_log_dirs([site.layout().state.name])
+    topics = [topic for folder in broker["log_dirs"] for topic in folder["topics"]]
+    return sum(one["partition_size"] for topic in topics for one in topic["partitions"])
 
 
 def _shown(worker: ProcessWorker, crowd: Crowd) -> float:
