@@ -2,7 +2,7 @@
 #
 #   make demo      a simulated live league through the whole service (ARGS=--keep-running)
 #   make test      every test (ARGS="-k replay")
-#   make chaos     200 faults on three brokers, in about half an hour
+#   make chaos     200 faults on three brokers, in 10 to 30 minutes
 #   make lint      ruff, mypy and the layers of imports
 #   make accuracy  write docs/accuracy.md and docs/paper.md
 #   make speed     write docs/speed.md
