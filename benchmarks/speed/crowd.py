@@ -91,7 +91,7 @@ class Crowd:
             self._site.send(self._next(names[streams] * matches), number)
 
     def _store(self, layout: Layout, number: int) -> None:
-        """Each commit is a transaction. This client makes those faster than the worker's does."""
+        """Each commit is a transaction. This client is compiled, so threads run side by side."""
         names = self.names[number]
         position = read_facts(self._site.admin, layout, number).position(0).at(0, names).encode()
         producer = Producer(
