@@ -49,7 +49,7 @@ class Network(KafkaNetClient):
 
     def __init__(self, is_final: Callable[[BaseException], bool], **config: Any) -> None:
         selector = NetworkSelector(**config, slow_task_threshold_secs=_SLOW_TASK_SECONDS)
-        self._selector, self._connections = selector, _Connections(selector, is_final, **config)
+        self._connections = _Connections(selector, is_final, **config)
         # The client accepts this option but does not hand it on. A topic made by a mere look at
         # it would get the broker's defaults, and a state topic would then lose its records.
         self._connections.cluster.config["allow_auto_create_topics"] = False
@@ -75,7 +75,8 @@ class Network(KafkaNetClient):
 
     def close(self, node_id: Any = None) -> None:
         """Let the I/O thread hang up. If another does, it fails in mid-read and logs errors."""
-        selector: Any = self._selector
+        private: Any = self
+        selector = private._net
         if node_id is None and selector._io_thread not in (None, threading.current_thread()):
             done = threading.Event()
 
@@ -152,7 +153,10 @@ class _LongReads:
 
 
 def await_metadata(consumer: KafkaConsumer, topic: str, timeout_ms: int) -> None:
-    """Learn a subscribed topic's partitions. A leader that has not hands out none, at first."""
+    """Learn a subscribed topic's partitions, or a group's new leader first assigns none.
+
+    The public `partitions_for_topic` asks about every topic, and has no timeout.
+    """
     private: Any = consumer
     with suppress(errors.KafkaError):
         for _ in range(2):  # a request that is already under way may not name the topic

@@ -44,7 +44,9 @@ CHECKED = {
     Fetcher._parse_fetched_data: "3cd93b6d3b7b",
     Fetcher.PartitionRecords._unpack_records: "d91ccce28d83",
     Fetcher.PartitionRecords._contains_abort_marker: "e01540a39be5",
+    DefaultRecordBatch.__iter__: "b4a70014a33b",
     DefaultRecordBatch._maybe_uncompress: "35e0360528da",
+    DefaultRecordBatch._read_msg: "b203a6ee5e4f",
 }
 
 
