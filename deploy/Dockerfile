@@ -18,8 +18,6 @@ ARG EXTRAS=msk,notify,registry
 RUN python -m venv /opt/pscare \
     && /opt/pscare/bin/pip install --no-cache-dir --constraint requirements.lock ".[$EXTRAS]"
 
-# The cache is also keyed by the sources' path, so compile the installed copy, not /source.
-WORKDIR /
 RUN python -c "from pscare_stream.monitor.monitor import compile_kernels; compile_kernels(); \
 from pscare_stream.kafka.bulk import read_fetch; read_fetch(b'', [], 0)" \
     && chmod -R a+rX /opt/pscare/kernels

@@ -26,9 +26,8 @@ def run(*command, cwd):
     return result.stdout
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def home(tmp_path_factory):
-    """Both installs take the same path, so that the second finds the kernels the first compiled."""
     folder = tmp_path_factory.mktemp("home")
     yield folder
     shutil.rmtree(folder)
@@ -38,11 +37,10 @@ def home(tmp_path_factory):
 def install(home, monkeypatch):
     def install(source):
         uv, environment = find_uv_bin(), home / "environment"
-        run(uv, "venv", "--clear", "--python", sys.executable, environment, cwd=home)
+        run(uv, "venv", "--python", sys.executable, environment, cwd=home)
         run(uv, "pip", "install", "--python", environment, "--constraint", LOCK, source, cwd=home)
         return environment / "bin" / "pscare-stream"
 
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(home / "kernels"))
     monkeypatch.delenv("PYTHONPATH", raising=False)
     return install
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numba
 from numba import types
-from numba.core import cgutils, codegen, compiler, imputils
+from numba.core import caching, cgutils, codegen, compiler, imputils
 from numba.core.runtime import rtsys
 from numba.experimental import structref
 from numba.extending import (
@@ -56,14 +56,24 @@ AS_A_PART = {"pipeline_class": _PartCompiler}
 """Options for a function that only compiled code calls, which halve the time to compile."""
 
 
+class _AnyInstall(caching.UserProvidedCacheLocator):  # type: ignore[misc]
+    """Numba would add a folder for the source's path, and so compile again for each install."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, source: str) -> str:
+        return ""
+
+
 @contextmanager
 def cache_folder(folder: str) -> Iterator[None]:
     """Functions that are decorated meanwhile keep their machine code in `folder`."""
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    config = numba.config
+    theirs = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = folder, f"{__name__}.{_AnyInstall.__name__}"
     try:
         yield
     finally:
-        numba.config.CACHE_DIR = theirs
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = theirs
 
 
 def load_lightly(kernel: Any) -> None:

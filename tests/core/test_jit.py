@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 
@@ -67,3 +68,9 @@ def test_loading_from_the_cache_does_not_import_what_only_compiling_needs(call):
 def test_kernels_still_compile_where_there_can_be_no_cache(call, tmp_path):
     (tmp_path / "a file").touch()
     assert call(2, cache=tmp_path / "a file" / "cache") == (2, 0)
+
+
+def test_an_install_in_another_place_finds_the_same_kernels(call, tmp_path):
+    assert call(2) == (2, 0)
+    elsewhere = shutil.copytree(tmp_path / "source", tmp_path / "elsewhere" / "source")
+    assert call(2, f"import os; os.chdir({str(elsewhere)!r})") == (2, 1)
