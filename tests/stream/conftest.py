@@ -17,6 +17,18 @@ def pytest_collection_modifyitems(items):
             item.add_marker("kafka")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Add to a failure what the workers that are still running were doing."""
+    try:
+        return (yield)
+    except Exception as error:
+        for worker in getattr(item.funcargs.get("site"), "spawned", ()):
+            if worker.poll() is None:
+                error.add_note(worker.account())
+        raise
+
+
 def unavailable(reason):
     (pytest.fail if os.environ.get("REQUIRE_KAFKA") == "1" else pytest.skip)(reason)
 

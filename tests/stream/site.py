@@ -78,6 +78,15 @@ class ProcessWorker(subprocess.Popen, Web):
         entries = map(json.loads, self._log.read_text().split("\n")[:-1])
         return [entry for entry in entries if event in (None, entry["event"])]
 
+    def account(self):
+        """Say how it is and what it last logged."""
+        last = [line[:300] for line in self._log.read_text().splitlines()[-12:]]
+        try:
+            state = self.get("/readyz")
+        except (AssertionError, OSError) as error:
+            state = type(error).__name__
+        return "\n".join([f"worker {self.pid}: {state}", *last])
+
     @property
     def url(self):
         assert self.poll() is None, self.log()
@@ -95,6 +104,7 @@ class Site(ExitStack):
             "output_topic": f"{name}.out",
             "session_timeout_ms": 4000,
         }
+        self.spawned = []
         self._folder = folder
         self.admin = self.enter_context(new_admin(self.settings().kafka))
 
@@ -114,7 +124,8 @@ class Site(ExitStack):
 
     def spawn(self, *arguments, **variables):
         log = self._folder / f"worker-{uuid.uuid4().hex[:8]}.log"
-        return self.enter_context(ProcessWorker(self.environment(**variables), log, arguments))
+        self.spawned.append(ProcessWorker(self.environment(**variables), log, arguments))
+        return self.enter_context(self.spawned[-1])
 
     def command(self, *arguments, **variables):
         environment = self.environment(**variables)
