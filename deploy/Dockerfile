@@ -19,7 +19,7 @@ RUN python -m venv /opt/pscare \
     && /opt/pscare/bin/pip install --no-cache-dir --constraint requirements.lock ".[$EXTRAS]"
 
 RUN python -c "from pscare_stream.monitor.monitor import compile_kernels; compile_kernels(); \
-from pscare_stream.kafka.bulk import read_fetch; read_fetch(b'', [], 0)" \
+from pscare_stream.kafka.bulk import compile_reader; compile_reader()" \
     && chmod -R a+rX /opt/pscare/kernels
 
 FROM base

@@ -51,6 +51,11 @@ def read_fetch(data: bytes, aborts: Iterable[tuple[int, int]], end: int) -> Stre
     return Stretch(_pairs(b"".join(bodies)), last, epoch)
 
 
+def compile_reader() -> None:
+    """Load or compile the kernel now, so that no recovery waits for it."""
+    _pairs(b"")
+
+
 def _pairs(records: bytes) -> list[tuple[bytes, bytes | None]]:
     """A key that is missing, as none can be in a compacted topic, reads as empty."""
     places = np.empty((4, len(records) // _SHORTEST_RECORD), np.int32)

@@ -12,13 +12,14 @@ from typing import Any, NamedTuple
 
 from kafka import KafkaConsumer, KafkaProducer, OffsetAndMetadata, TopicPartition, errors
 from kafka.consumer.fetcher import Fetcher
+from kafka.coordinator.consumer import ConsumerCoordinator
 from kafka.net.compat import KafkaNetClient
 from kafka.net.manager import KafkaConnectionManager
 from kafka.net.sasl.oauth import AbstractTokenProvider
 from kafka.net.selector import NetworkSelector
 from kafka.record.default_records import DefaultRecordBatch
 from kafka.record.util import calc_crc32c
-from kafka.structs import ConsumerGroupMetadata
+from kafka.structs import ConsumerGroupMetadata, MemberState
 
 __all__ = [
     "AbstractTokenProvider",
@@ -218,8 +219,25 @@ class Gaps:
             self._next = batch.next_offset
 
 
+class _Coordinator(ConsumerCoordinator):
+    """Lets a join outlast the poll that began it.
+
+    The client repeats a join that ends between two polls. If a change of metadata was the cause,
+    it forgets the join instead, sends no more heartbeats, and never joins again.
+    """
+
+    _assignment: bytes | None = None
+
+    async def _do_join_and_sync_async(self) -> bytes | None:
+        self.request_rejoin()
+        if self._assignment is None or self.state is not MemberState.REBALANCING:
+            self._assignment = None
+            self._assignment = await super()._do_join_and_sync_async()  # type: ignore[misc]
+        return self._assignment
+
+
 def mend(consumer: KafkaConsumer, gaps: Gaps | None = None) -> KafkaConsumer:
-    """Let a consumer pass emptied transaction markers, and show `gaps` the batches it reads."""
+    """Let a consumer finish its joins and pass emptied markers, and show `gaps` what it reads."""
 
     class Records(Fetcher.PartitionRecords):
         def _contains_abort_marker(self, batch: Any) -> bool:
@@ -232,6 +250,7 @@ def mend(consumer: KafkaConsumer, gaps: Gaps | None = None) -> KafkaConsumer:
 
     private: Any = consumer
     private._fetcher.PartitionRecords = Records
+    private._coordinator.__class__ = _Coordinator
     return consumer
 
 

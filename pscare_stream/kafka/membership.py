@@ -13,8 +13,7 @@ from pscare_stream.kafka.internals import await_metadata
 from pscare_stream.kafka.layout import Layout
 
 _IDLE_POLL_MS = 100
-# The client joins all over again if a join ends between two polls, so these polls are long.
-_JOINING_POLL_MS = 1_000
+_METADATA_MS = 1_000
 _POLL_RECORDS = 5_000
 _LEAVE_MS = 2_000
 
@@ -41,13 +40,12 @@ class Membership(ConsumerRebalanceListener):
             partition_assignment_strategy=[StickyPartitionAssignor],
         )
         self.consumer.subscribe([layout.input.name], listener=self)
-        await_metadata(self.consumer, layout.input.name, _JOINING_POLL_MS)
+        await_metadata(self.consumer, layout.input.name, _METADATA_MS)
 
     def poll(self, *, wait: bool) -> dict[TopicPartition, list[ConsumerRecord]]:
         """Stay in the group, and return whatever has been fetched."""
-        timeout = _JOINING_POLL_MS if not self._joined else _IDLE_POLL_MS if wait else 0
         self.member = None
-        records = self.consumer.poll(timeout, _POLL_RECORDS)
+        records = self.consumer.poll(_IDLE_POLL_MS if wait else 0, _POLL_RECORDS)
         member = self.consumer.group_metadata()
         # A broker may not fence generation -1, which an expelled member reports.
         if self._joined and member.generation_id >= 0:

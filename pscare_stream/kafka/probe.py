@@ -9,14 +9,13 @@ from kafka.admin import OffsetSpec
 from kafka.protocol.consumer import IsolationLevel
 
 from pscare_stream.kafka.background import in_background
-from pscare_stream.kafka.failures import UnreachableError, require_passing
+from pscare_stream.kafka.failures import require_passing
 from pscare_stream.kafka.layout import Layout
 from pscare_stream.kafka.risks import Finding, find_risks
 from pscare_stream.kafka.topics import find_topic
 
 _INTERVAL_SECONDS = 1.0
 _PATIENCE_SECONDS = 5.0
-_GIVE_UP_SECONDS = 120.0
 CHECK_SECONDS = 60.0
 
 
@@ -54,9 +53,6 @@ class Probe:
                 raise
             except (errors.KafkaError, OSError) as error:
                 require_passing(error)
-            if time.monotonic() - self._answered > _GIVE_UP_SECONDS:
-                # The brokers may be back at other addresses, which only new clients will find.
-                raise UnreachableError("no broker has answered for a long time")
             self._closed.wait(_INTERVAL_SECONDS)
 
     def _ask(self) -> None:

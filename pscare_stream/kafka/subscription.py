@@ -18,8 +18,6 @@ from pscare_stream.settings.service import KafkaSettings
 __all__ = ["ConsumerRecord", "NoTopicError", "Subscription", "subscribed"]
 
 _POLL_MS = 200
-# The client joins all over again if a join ends between two polls, so these polls are long.
-_JOINING_POLL_MS = 1_000
 _LEAVE_MS = 2_000
 # Also when nothing has moved: it shows that Kafka is there, about which a poll says nothing.
 _COMMIT_SECONDS = 5.0
@@ -97,10 +95,9 @@ class Subscription(ConsumerRebalanceListener):
         self._assigned = list(assigned)
 
     def _poll(self) -> None:
-        timeout = _JOINING_POLL_MS if self._offsets is None else 0 if self._line else _POLL_MS
         if self._offsets and self._assigned is self._placed:
             (self._consumer.pause if self._line else self._consumer.resume)(*self._offsets)
-        polled = self._consumer.poll(timeout)
+        polled = self._consumer.poll(0 if self._line else _POLL_MS)
         if (assigned := self._assigned) is self._placed:
             self._line.extend(record for records in polled.values() for record in records)
         else:

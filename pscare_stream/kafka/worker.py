@@ -3,6 +3,7 @@
 docs/operations.md gives the order of a commit and why it is safe.
 """
 
+import math
 import threading
 import time
 from concurrent.futures import wait
@@ -12,9 +13,10 @@ import structlog
 from kafka import errors
 
 from pscare_stream.errors import UserError
+from pscare_stream.kafka.bulk import compile_reader
 from pscare_stream.kafka.claims import Claims
 from pscare_stream.kafka.clients import new_admin
-from pscare_stream.kafka.failures import PASSING, require_passing
+from pscare_stream.kafka.failures import PASSING, UnreachableError, require_passing
 from pscare_stream.kafka.layout import Layout
 from pscare_stream.kafka.membership import Membership
 from pscare_stream.kafka.partition import Partition, Shared
@@ -28,13 +30,18 @@ _ENOUGH_WAITING = 5_000
 _RETRY_SECONDS = 0.5
 _FAREWELL_SECONDS = 10.0
 _LAST_SLICE_SECONDS = 2.0
+_OUTAGE_SECONDS = 120.0
+_JOIN_SECONDS = 30.0
 _UNREACHABLE = "Kafka cannot be reached"
+_JOINING = "joining the consumer group"
 
 log = structlog.get_logger()
 
 
 def work_on_kafka(runtime: Runtime, stop: threading.Event) -> None:
     """Be a worker until `stop` is set, starting over after any failure that may pass."""
+    with runtime.health.busy("compiling"):
+        compile_reader()
     status = "connecting to Kafka"
     while not stop.is_set():
         try:
@@ -72,6 +79,12 @@ class _Worker:
         self._partitions: dict[int, Partition] = {}
         self._placed: set[Partition] = set()  # those for which the consumer is at the right offset
         self._risks: list[Finding] = []
+        self._obstacle: str | None = None
+        self._give_up_at = math.inf
+        self._patience: dict[str | None, float] = {
+            _UNREACHABLE: _OUTAGE_SECONDS,
+            _JOINING: _JOIN_SECONDS + settings.session_timeout_ms / 1000,  # for a dead member
+        }
         admin = stack.enter_context(new_admin(settings))
         self._layout = layout = Layout.prepare(admin, settings)
         check_partition_count(layout.input.name, layout.state.partitions, layout.input.partitions)
@@ -186,7 +199,7 @@ class _Worker:
         self._beat()
         obstacles = {
             _UNREACHABLE: not self._probe.reachable(),
-            "joining the consumer group": not self._group.member,
+            _JOINING: not self._group.member,
             "restoring state": not all(one.is_shown() for one in partitions),
             "a commit is stuck": any(one.is_stuck() for one in active),
             "waiting for the schema registry": any(one.paused for one in active),
@@ -195,6 +208,15 @@ class _Worker:
             self._runtime.health.not_ready(reason)
         else:
             self._runtime.health.ready()
+        self._endure(reason)
+
+    def _endure(self, obstacle: str | None) -> None:
+        """Only new clients find brokers that have moved, or get past a fault of the old ones."""
+        now, patience = time.monotonic(), self._patience.get(obstacle, math.inf)
+        if obstacle != self._obstacle:
+            self._obstacle, self._give_up_at = obstacle, now + patience
+        elif now > self._give_up_at:
+            raise UnreachableError(f"{obstacle}, for {patience:.0f} s")
 
     def _beat(self) -> None:
         """A restart would only begin a recovery again, so none counts as a stall."""

@@ -11,6 +11,7 @@ from concurrent.futures import wait
 import pytest
 from kafka import KafkaProducer
 from kafka.consumer.fetcher import Fetcher
+from kafka.coordinator.base import BaseCoordinator
 from kafka.net.compat import KafkaNetClient
 from kafka.net.manager import KafkaConnectionManager
 from kafka.net.transport import KafkaSSLTransport, KafkaTCPTransport
@@ -36,6 +37,8 @@ CHECKED = {
     KafkaTCPTransport._read_from_sock: "572fe643c707",
     KafkaTCPTransport._sock_recv: "2594a6a62ec5",
     KafkaSSLTransport._sock_recv: "0a592f230c5c",
+    BaseCoordinator.join_group_async: "f9b7d8038dab",
+    BaseCoordinator._do_join_and_sync_async: "3e4f55d945a3",
     Sender._maybe_send_pending_request: "070dac106e8d",
     Sender.force_close: "7963a0d23bc9",
     KafkaProducer.close: "431699b88f33",
@@ -95,7 +98,7 @@ def test_a_client_hangs_up_on_the_thread_that_reads(site, monkeypatch):
 
 
 def test_a_worker_knows_the_partitions_before_it_first_hands_them_out(site, monkeypatch):
-    monkeypatch.setattr(membership, "_JOINING_POLL_MS", 60_000)
+    monkeypatch.setattr(membership, "_METADATA_MS", 60_000)
     group = membership.Membership(site.layout())
     known = group.consumer._cluster.partitions_for_topic(site.kafka["input_topic"])
     group.leave()

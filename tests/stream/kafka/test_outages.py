@@ -1,5 +1,6 @@
 import random
 import socket
+import threading
 import time
 
 import pytest
@@ -7,6 +8,7 @@ from kafka import errors
 
 from pscare_stream.kafka.background import in_background
 from pscare_stream.kafka.clients import new_admin
+from pscare_stream.kafka.probe import Probe
 from pscare_stream.kafka.transactions import Writer
 from tests.stream.feeds import essence, league, undisturbed
 from tests.tools import eventually
@@ -55,6 +57,21 @@ def test_a_commit_to_a_frozen_broker_fails_readiness_but_never_liveness(site, br
         site.drain(worker)
 
     assert essence(site.messages()) == undisturbed(events)
+
+
+def test_a_question_that_never_returns_makes_the_worker_start_over(site, monkeypatch):
+    probes, ask, over = [], Probe._ask, threading.Event()
+    site.callback(over.set)
+
+    def hang_the_first(probe):
+        probes.append(probe)
+        return over.wait() if probe is probes[0] else ask(probe)
+
+    monkeypatch.setattr(Probe, "_ask", hang_the_first)
+    monkeypatch.setattr("pscare_stream.kafka.worker._OUTAGE_SECONDS", 0.0)
+    with site.running() as worker:
+        eventually(lambda: len(set(probes)) > 1)
+        eventually(worker.ready)
 
 
 def test_a_commit_that_succeeds_but_is_reported_as_failed_is_not_repeated(site, monkeypatch):
