@@ -12,20 +12,32 @@ _LONG_SECONDS = 1.0
 log = structlog.get_logger()
 
 
+class _Pace:
+    """Long work is first logged once it has proved long, and then now and again."""
+
+    def __init__(self) -> None:
+        self.logged = False
+        self._next = time.monotonic() + min(_LONG_SECONDS, LOG_SECONDS)
+
+    def is_due(self) -> bool:
+        if due := (now := time.monotonic()) >= self._next:
+            self._next, self.logged = now + LOG_SECONDS, True
+        return due
+
+
 class _Countdown:
     """Work that spans many slices. If it lasts, it is logged now and then, and when it ends."""
 
     def __init__(self, event: str, partition: int) -> None:
         self.left = self._total = 0
         self._event, self._partition = event, partition
-        self._next_log, self._logged = 0.0, False
+        self._pace = _Pace()
 
     def note(self, left: int) -> None:
-        now, before, self.left = time.monotonic(), self.left, left
+        before, self.left = self.left, left
         if not before:
-            self._total, self._next_log = left, now + min(_LONG_SECONDS, LOG_SECONDS)
-        elif left < before and (now >= self._next_log or (self._logged and not left)):
-            self._next_log, self._logged = now + LOG_SECONDS, True
+            self._total, self._pace = left, _Pace()
+        elif left < before and (self._pace.is_due() or (self._pace.logged and not left)):
             done = self._total - left
             log.info(self._event, partition=self._partition, done=done, of=self._total)
 
@@ -37,7 +49,7 @@ class Progress:
         self.remaining = 0
         """The matches that long work has still to replay."""
         self._partition = partition
-        self._started = self._next_log = 0.0
+        self._started, self._pace = 0.0, _Pace()
         self._last_pulse: float | None = None
         self._reading = _Countdown("reading state", partition)
         self._opening = _Countdown("opening streams", partition)
@@ -58,7 +70,7 @@ class Progress:
     def computing(self) -> Iterator[None]:
         """Expect the block to end soon, or to keep calling `pulse`."""
         self._started = self._last_pulse = time.monotonic()
-        self._next_log = self._started + min(_LONG_SECONDS, LOG_SECONDS)
+        self._pace = _Pace()
         try:
             yield
         finally:
@@ -75,10 +87,8 @@ class Progress:
 
     def pulse(self, stream: str, done: int, total: int) -> None:
         """Note that a slice of long work has ended."""
-        self._last_pulse = now = time.monotonic()
-        self.remaining = total - done
-        if now >= self._next_log:
-            self._next_log = now + LOG_SECONDS
+        self._last_pulse, self.remaining = time.monotonic(), total - done
+        if self._pace.is_due():
             log.info("replaying", partition=self._partition, stream=stream, done=done, of=total)
 
     def silence(self) -> float:
