@@ -1,5 +1,6 @@
 """Give a site the state of many streams, without feeding each of them its matches."""
 
+import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -33,6 +34,7 @@ from tests.stream.site import Site
 _STREAMS_PER_LEAGUE = 250
 _ORIGINAL = "original"
 _SPARE_MATCHES = 10
+_CLEANER_SECONDS = 20  # It looks for work every 15.
 
 Log = list[Writes]
 """What each commit wrote."""
@@ -61,7 +63,7 @@ class League:
 
 
 class Crowd:
-    """A few leagues, each under many names. The state topic is kept from being compacted."""
+    """A few leagues, each under many names. The state topic is not compacted until asked."""
 
     def __init__(self, site: Site, shape: Shape) -> None:
         self._site, self.shape = site, shape
@@ -77,9 +79,8 @@ class Crowd:
         """Write the claims and the state, as a worker at the start of its input would have."""
         site = self._site
         site.kafka["partitions"] = self.shape.partitions
-        layout, never = site.layout(), {"min.compaction.lag.ms": str(24 * 3600 * 1000)}
-        topic = ConfigResource(ConfigResourceType.TOPIC, layout.state.name, never)
-        site.admin.alter_configs([topic])
+        layout = site.layout()
+        self._configure({"min.compaction.lag.ms": str(24 * 3600 * 1000)})
         with closing(Claims(layout)) as claims:
             claims.reassign((), {name: n for n, names in enumerate(self.names) for name in names})
         with ThreadPoolExecutor(self.shape.partitions) as pool:
@@ -89,6 +90,29 @@ class Crowd:
         """Send their next matches to these streams of every partition."""
         for number, names in enumerate(self.names):
             self._site.send(self._next(names[streams] * matches), number)
+
+    def compact(self) -> None:
+        """Do what an hour does: end the newest segments, and wait for the log cleaner.
+
+        A worker must be running, since a segment ends at the next write.
+        """
+        self._configure({"min.compaction.lag.ms": "0", "segment.ms": "1000"})
+        time.sleep(_CLEANER_SECONDS)
+        self.send(1, slice(-1, None))
+        self._site.drain()
+        before = None
+        while before != (before := self.state_bytes()):
+            time.sleep(_CLEANER_SECONDS)
+
+    def state_bytes(self) -> int:
+        """Return the size of the state topic."""
+        (broker,) = self._site.admin.describe_log_dirs([self._site.layout().state.name])
+        topics = [topic for folder in broker["log_dirs"] for topic in folder["topics"]]
+        return sum(one["partition_size"] for topic in topics for one in topic["partitions"])
+
+    def _configure(self, configs: dict[str, str]) -> None:
+        topic = ConfigResource(ConfigResourceType.TOPIC, self._site.layout().state.name, configs)
+        self._site.admin.alter_configs([topic])
 
     def _store(self, layout: Layout, number: int) -> None:
         """Each commit is a transaction. This client is compiled, so threads run side by side."""

@@ -41,9 +41,9 @@ def recoveries(site: Site, shape: Shape) -> dict[str, Return]:
     worker, found = site.spawn(), {}
     site.drain(seconds=_LIMIT_SECONDS)
     for end in (signal.SIGKILL, signal.SIGTERM):
-        worker.send_signal(end)
-        worker.wait()
-        worker, found[end.name] = _come_back(site, crowd)
+        worker, found[end.name] = _come_back(site, crowd, worker, end)
+    crowd.compact()
+    worker, found["Compaction, then SIGKILL"] = _come_back(site, crowd, worker, signal.SIGKILL)
     worker.kill()
     return found
 
@@ -54,7 +54,8 @@ def blocks(shape: Shape, found: dict[str, Return]) -> list[str]:
         f"**Recovery of many streams.** One worker has {shape.streams:,} streams on "
         f"{shape.partitions} partitions, each of {shape.items:,} items and {shape.matches:,} "
         f"matches, with a journal of up to {shape.journal} more. Each of those has "
-        "a transaction of its own, as in a slow feed, and the state topic is not compacted. "
+        "a transaction of its own, as in a slow feed, and until the last row the state topic "
+        "is not compacted. "
         "A match waits for one stream of each partition. Once those have their rankings, and the "
         "metrics and the page show the streams, every stream is sent a match at once, so that "
         "all must be [opened](operations.md#recovery). Times are in seconds from assignment. "
@@ -76,8 +77,12 @@ def checks(shape: Shape, found: dict[str, Return]) -> list[Check]:
     return [Check(target, f"{worst:.1f} s", worst < _TARGET_SECONDS)]
 
 
-def _come_back(site: Site, crowd: Crowd) -> tuple[ProcessWorker, Return]:
-    size = _state_bytes(site)
+def _come_back(
+    site: Site, crowd: Crowd, former: ProcessWorker, end: signal.Signals
+) -> tuple[ProcessWorker, Return]:
+    former.send_signal(end)
+    former.wait()
+    size = crowd.state_bytes()
     output = read_topic(site.settings().kafka, "output", follow=True, only_new=True)
     next(output)
 
@@ -97,12 +102,6 @@ def _come_back(site: Site, crowd: Crowd) -> tuple[ProcessWorker, Return]:
     assigned = datetime.fromisoformat(worker.log("assigned")[0]["time"]).timestamp()
     first_ranked, shown, all_ranked = (moment - assigned for moment in moments)
     return worker, Return(first_ranked, shown, all_ranked, size)
-
-
-def _state_bytes(site: Site) -> int:
-    (broker,) = site.admin.describe_log_dirs([site.layout().state.name])
-    topics = [topic for folder in broker["log_dirs"] for topic in folder["topics"]]
-    return sum(one["partition_size"] for topic in topics for one in topic["partitions"])
 
 
 def _shown(worker: ProcessWorker, crowd: Crowd) -> float:

@@ -18,8 +18,9 @@ _KEPT = {"cleanup.policy": "delete"}
 _COMPACTED = {"cleanup.policy": "compact"}
 _WHOLE = _KEPT | {"retention.ms": "-1", "retention.bytes": "-1"}
 _ROOMY = _KEPT | {"max.message.bytes": str(MAX_RECORD_BYTES)}
-# Small segments: the newest is never compacted, and recovery has to read all of it.
-_TIDY = _COMPACTED | {"segment.bytes": str(16 << 20), "min.cleanable.dirty.ratio": "0.2"}
+# The newest segment is never compacted, and recovery has to read all of it.
+_SHORT_SEGMENTS = {"segment.bytes": str(16 << 20), "segment.ms": str(3_600_000)}
+_TIDY = _COMPACTED | _SHORT_SEGMENTS | {"min.cleanable.dirty.ratio": "0.2"}
 _HOSTED = _COMPACTED | {"segment.bytes": str(50 << 20)}  # the least that Confluent Cloud allows
 CONFIGS = {
     "input": (_WHOLE, _KEPT),

@@ -40,6 +40,10 @@ def test_the_topics_that_a_worker_creates_keep_everything_and_run_no_risk(site):
     assert risks(site) == []
 
 
+def test_state_that_is_an_hour_old_can_be_compacted_however_little_there_is(site):
+    assert topics.read_configs(site.admin, site.layout().state)["segment.ms"] == "3600000"
+
+
 @pytest.mark.parametrize(
     ("role", "setting", "value", "risk"),
     [
