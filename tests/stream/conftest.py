@@ -19,13 +19,15 @@ def pytest_collection_modifyitems(items):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
-    """Add to a failure what the workers that are still running were doing."""
+    """Add to a failure what the running workers were doing, and why a broker has died."""
     try:
         return (yield)
     except Exception as error:
         for worker in getattr(item.funcargs.get("site"), "spawned", ()):
             if worker.poll() is None:
                 error.add_note(worker.account())
+        if (broker := item.funcargs.get("broker")) and broker._process.poll() is not None:
+            error.add_note(str(broker._failure("The broker has ended")))
         raise
 
 
