@@ -9,7 +9,6 @@ from functools import partial
 from itertools import chain, zip_longest
 
 from confluent_kafka import Producer
-from kafka.admin import ConfigResource, ConfigResourceType
 
 from pscare_core.pages import decode_page, encode_page
 from pscare_core.simulation import play, random_scores
@@ -80,7 +79,7 @@ class Crowd:
         site = self._site
         site.kafka["partitions"] = self.shape.partitions
         layout = site.layout()
-        self._configure({"min.compaction.lag.ms": str(24 * 3600 * 1000)})
+        site.configure("state", {"min.compaction.lag.ms": str(24 * 3600 * 1000)})
         with closing(Claims(layout)) as claims:
             claims.reassign((), {name: n for n, names in enumerate(self.names) for name in names})
         with ThreadPoolExecutor(self.shape.partitions) as pool:
@@ -96,7 +95,7 @@ class Crowd:
 
         A worker must be running, since a segment ends at the next write.
         """
-        self._configure({"min.compaction.lag.ms": "0", "segment.ms": "1000"})
+        self._site.configure("state", {"min.compaction.lag.ms": "0", "segment.ms": "1000"})
         time.sleep(_CLEANER_SECONDS)
         self.send(1, slice(-1, None))
         self._site.drain()
@@ -109,10 +108,6 @@ class Crowd:
         (broker,) = self._site.admin.describe_log_dirs([self._site.layout().state.name])
         topics = [topic for folder in broker["log_dirs"] for topic in folder["topics"]]
         return sum(one["partition_size"] for topic in topics for one in topic["partitions"])
-
-    def _configure(self, configs: dict[str, str]) -> None:
-        topic = ConfigResource(ConfigResourceType.TOPIC, self._site.layout().state.name, configs)
-        self._site.admin.alter_configs([topic])
 
     def _store(self, layout: Layout, number: int) -> None:
         """Each commit is a transaction. This client is compiled, so threads run side by side."""

@@ -9,7 +9,7 @@ import uuid
 from contextlib import ExitStack
 
 from kafka import TopicPartition, errors
-from kafka.admin import OffsetSpec
+from kafka.admin import ConfigResource, ConfigResourceType, OffsetSpec
 from kafka.protocol.consumer import IsolationLevel
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -22,7 +22,7 @@ from pscare_stream.kafka.loading import read_state
 from pscare_stream.kafka.reading import read_messages, read_topic
 from pscare_stream.kafka.run import run_service
 from pscare_stream.kafka.sending import send_events
-from pscare_stream.kafka.topics import offset_range
+from pscare_stream.kafka.topics import offset_range, read_configs
 from pscare_stream.settings.load import Settings
 from tests.tools import eventually, fetch
 
@@ -117,6 +117,12 @@ class Site(ExitStack):
 
     def layout(self):
         return Layout.prepare(self.admin, self.settings().kafka)
+
+    def configure(self, role, configs):
+        """Change a topic's settings, and wait until the broker has them."""
+        topic = getattr(self.layout(), role)
+        self.admin.alter_configs([ConfigResource(ConfigResourceType.TOPIC, topic.name, configs)])
+        eventually(lambda: configs.items() <= read_configs(self.admin, topic).items())
 
     def running(self, **sections):
         """Run the service on a thread for the length of a `with` block."""

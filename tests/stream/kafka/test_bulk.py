@@ -14,7 +14,6 @@ from pscare_stream.kafka.topics import offset_range
 from pscare_stream.kafka.transactions import Writer
 from pscare_stream.service.records import apply_writes
 from tests.stream.kafka.test_recovery import leave_open
-from tests.stream.kafka.test_topics import configure
 
 
 def one_by_one(site):
@@ -53,7 +52,7 @@ def write_at_random(site, rounds):
 
 @pytest.mark.parametrize("compression", ["producer", "gzip", "snappy", "lz4", "zstd"])
 def test_commits_and_aborts_among_each_other_read_as_in_the_client(site, compression, monkeypatch):
-    configure(site, "state", {"cleanup.policy": "compact", "compression.type": compression})
+    site.configure("state", {"cleanup.policy": "compact", "compression.type": compression})
     write_at_random(site, 60)
     found, expected = site.state(), one_by_one(site)
     assert found == expected

@@ -6,7 +6,6 @@ from functools import partial
 from types import SimpleNamespace
 
 import pytest
-from kafka.admin import ConfigResource, ConfigResourceType
 from kafka.structs import ConsumerGroupMetadata
 
 from pscare_stream.errors import UserError
@@ -24,12 +23,6 @@ EAGER = {"segment.ms": "50", "min.cleanable.dirty.ratio": "0.0", "delete.retenti
 EVERYTHING = repairs.Selection()
 
 
-def configure(site, role, configs):
-    topic = getattr(site.layout(), role)
-    site.admin.alter_configs([ConfigResource(ConfigResourceType.TOPIC, topic.name, configs)])
-    eventually(lambda: configs.items() <= topics.read_configs(site.admin, topic).items())
-
-
 def risks(site):
     return [(one.risk, one.advice) for one in find_risks(site.admin, site.layout())]
 
@@ -40,7 +33,7 @@ def test_the_topics_that_a_worker_creates_keep_everything_and_run_no_risk(site):
     assert risks(site) == []
 
 
-def test_state_that_is_an_hour_old_can_be_compacted_however_little_there_is(site):
+def test_a_new_state_topic_has_segments_of_an_hour(site):
     assert topics.read_configs(site.admin, site.layout().state)["segment.ms"] == "3600000"
 
 
@@ -58,7 +51,7 @@ def test_state_that_is_an_hour_old_can_be_compacted_however_little_there_is(site
     ],
 )
 def test_a_setting_that_could_lose_something_is_named(site, role, setting, value, risk):
-    configure(site, role, {setting: value})
+    site.configure(role, {setting: value})
     ((found, advice),) = risks(site)
     assert found == risk
     assert setting in advice
@@ -66,16 +59,16 @@ def test_a_setting_that_could_lose_something_is_named(site, role, setting, value
 
 def test_a_risk_is_in_the_metric_from_the_start_until_it_is_cured(site, monkeypatch):
     monkeypatch.setattr(probe, "CHECK_SECONDS", 0)
-    configure(site, "input", {"cleanup.policy": "compact"})
+    site.configure("input", {"cleanup.policy": "compact"})
     with site.running() as worker:
         eventually(worker.ready)
         assert worker.metric("pscare_topic_risks", risk="compacted") == 1
-        configure(site, "input", {"cleanup.policy": "delete"})
+        site.configure("input", {"cleanup.policy": "delete"})
         eventually(lambda: worker.metric("pscare_topic_risks", risk="compacted") == 0)
 
 
 def test_a_state_topic_that_cannot_take_a_chunk_is_refused(site):
-    configure(site, "state", {"max.message.bytes": "100000"})
+    site.configure("state", {"max.message.bytes": "100000"})
     assert "Set max.message.bytes=1048588" in site.refusal()
 
 
@@ -87,7 +80,7 @@ def test_settings_that_the_cluster_does_not_allow_are_given_up_one_by_one(site, 
 
 
 def test_a_burst_of_rankings_passes_a_limit_that_only_one_fits(site):
-    configure(site, "output", {"max.message.bytes": "5000"})
+    site.configure("output", {"max.message.bytes": "5000"})
     site.process(EVENTS[:90])
     assert [message.events for message in site.messages() if message.type == "ranking"] == [
         *range(1, 91)
@@ -95,7 +88,7 @@ def test_a_burst_of_rankings_passes_a_limit_that_only_one_fits(site):
 
 
 def test_a_batch_that_the_client_must_split_is_committed_once_and_in_order(site):
-    configure(site, "output", {"max.message.bytes": "5000"})
+    site.configure("output", {"max.message.bytes": "5000"})
     layout = replace(site.layout(), max_output_bytes=1 << 20)  # as when it may not be read
     values = [b"%1000d" % number for number in range(90)]
     with closing(Writer(layout, 0)) as writer:
@@ -106,7 +99,7 @@ def test_a_batch_that_the_client_must_split_is_committed_once_and_in_order(site)
 
 
 def test_a_ranking_past_the_limit_is_cut_to_its_best_items(site):
-    configure(site, "output", {"max.message.bytes": "25000"})
+    site.configure("output", {"max.message.bytes": "25000"})
     events = league(items=220, changes=0, length=500)
     site.process(events)
 
@@ -116,7 +109,7 @@ def test_a_ranking_past_the_limit_is_cut_to_its_best_items(site):
 
 
 def test_a_compacted_dead_letter_topic_takes_a_letter_with_no_key(site):
-    configure(site, "dead_letter", {"cleanup.policy": "compact"})
+    site.configure("dead_letter", {"cleanup.policy": "compact"})
     site.write("input", [(None, b"?")])
     site.process()
     assert site.causes() == ["bad_json"]
@@ -124,10 +117,10 @@ def test_a_compacted_dead_letter_topic_takes_a_letter_with_no_key(site):
 
 def test_compacted_input_is_not_taken_for_whole_even_after_the_policy_is_put_back(site):
     site.process(EVENTS[:50])
-    configure(site, "input", {"cleanup.policy": "compact", **EAGER})
+    site.configure("input", {"cleanup.policy": "compact", **EAGER})
     later = iter(EVENTS[50:] * 100)
     eventually(lambda: site.send([next(later)]) or site.records("input")[0].offset > 0)
-    configure(site, "input", {"cleanup.policy": "delete"})
+    site.configure("input", {"cleanup.policy": "delete"})
     assert topics.offset_range(site.admin, site.input_partition())[0] == 0
 
     state = site.state()
@@ -153,7 +146,7 @@ def test_the_offsets_of_markers_and_aborted_records_are_no_gaps(site):
 def test_a_transaction_marker_that_the_cleaner_has_emptied_is_passed(site):
     layout, batches = site.layout(), []
     partition = layout.state.partition(0)
-    configure(site, "state", EAGER)
+    site.configure("state", EAGER)
     leave_open(site, Writer(layout, "once")).close()
     Writer(layout, "once").close()  # its abort marker is all that is kept of that producer
 
